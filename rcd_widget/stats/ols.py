@@ -19,7 +19,7 @@ import numpy as np
 from scipy.linalg.lapack import dgelsy, dgeqrt, dpotrf, dpotrs
 from scipy.sparse import csr_array
 
-from .rows import dots
+from .rows import dots, row_order
 
 _EPSILON = float(np.finfo(float).eps)
 _COLLINEAR = 1e-12
@@ -53,7 +53,7 @@ class LeastSquares:
     """
 
     def __init__(self, values: np.ndarray) -> None:
-        order = _row_order(values)
+        order = row_order(values.T)
         self.places = np.empty_like(order)
         self.places[order] = np.arange(len(order))
         columns = np.empty(values.shape[::-1])
@@ -173,9 +173,3 @@ def _triangle(columns: np.ndarray) -> np.ndarray:
         piece = np.concatenate([triangle.T, columns[:, start : start + step]], axis=1).T
         triangle = np.triu(dgeqrt(min(16, *piece.shape), piece, overwrite_a=True)[0][:count])
     return triangle
-
-
-def _row_order(values: np.ndarray) -> np.ndarray:
-    order = values[:, 0].argsort()
-    first = values[order, 0]
-    return np.lexsort(values.T[::-1]) if (first[1:] == first[:-1]).any() else order

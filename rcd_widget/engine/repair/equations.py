@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import compress
 from typing import NamedTuple
 
@@ -71,7 +71,6 @@ class Equations:
         # More than BIC asks, since many edges are tried and the likelihood is itself an estimate.
         self.edge_cost = math.log(sample.rows * len(sample.names) / 2)
         self._ones = np.ones((1, sample.rows))
-        self._regressors = np.concatenate([sample.columns, self._ones])
         self._spreads = np.array([_spread(column) for column in sample.targets])
         remember = lru_cache(REMEMBERED_EQUATIONS)
         remember_rows = lru_cache(max(8, REMEMBERED_VALUES // sample.rows))
@@ -132,6 +131,10 @@ class Equations:
             if trial.score > equation.score:
                 return trial
         return None
+
+    @cached_property
+    def _regressors(self) -> np.ndarray:
+        return np.concatenate([self.sample.columns, self._ones])
 
     def _design(self, parents: Nodes, proxies: Proxies) -> np.ndarray:
         design = self._regressors.take([-1, *sorted(parents)], 0)

@@ -10,13 +10,13 @@ from functools import cached_property
 
 import numpy as np
 
+from ...stats.rows import row_order
 from ..steps import Names
 
 # Values are rounded to multiples of this many standard deviations. A change of units alters the
 # last bits of a value, and a long search could make a different choice out of them.
 GRAIN = 2.0**-26
 DIGITS = 6  # of the statistics that decide order and sign
-LEADING_COLUMNS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,17 +64,9 @@ def canonical_sample(names: Names, values: np.ndarray) -> Sample:
     order = np.lexsort((names, np.round(company, DIGITS), -np.round(departure, DIGITS)))
 
     columns = np.round((columns * signs[:, None])[order] / GRAIN) * GRAIN
-    columns = np.ascontiguousarray(columns).take(_row_order(columns), axis=1)
+    columns = columns.take(row_order(columns), axis=1)
     scales = (spans * deviations * signs)[order]
     return Sample(tuple(names[i] for i in order), columns, scales)
-
-
-def _row_order(columns: np.ndarray) -> np.ndarray:
-    """By the first column, then the second, and so on. A few nearly always settle it."""
-    order = np.lexsort(columns[:LEADING_COLUMNS][::-1])
-    leading = columns[:LEADING_COLUMNS, order]
-    tied = (leading[:, 1:] == leading[:, :-1]).all(axis=0).any()
-    return np.lexsort(columns[::-1]) if tied else order
 
 
 def _spread_ties(column: np.ndarray, generator: np.random.Generator) -> np.ndarray:

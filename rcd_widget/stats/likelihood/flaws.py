@@ -41,7 +41,8 @@ def _uneven(design: np.ndarray, target: np.ndarray, start: Regression, shape: np
     errors = target - start.coefficients @ design
     for _ in range(ROUNDS):
         log_sizes = _log_sizes(errors, shape)
-        scaled, evened = design * np.exp(-log_sizes), target * np.exp(-log_sizes)
+        weights = np.exp(-log_sizes)
+        scaled, evened = design * weights, target * weights
         errors = target - solve(scaled @ scaled.T, scaled @ evened) @ design
     fit = adaptive.regress(np.vstack([design[0], scaled]), evened)
     return fit.log_likelihood - float(log_sizes.sum())
