@@ -17,10 +17,13 @@ class Constraints:
 
     ``given[e]`` holds the given ancestors of ``e``, closed transitively. ``forbidden[e]`` holds
     every other variable that could not become an ancestor of ``e`` without breaking a statement.
+    Nothing causes a variable in ``randomised``, not even a hidden cause, so every other variable is
+    forbidden as its ancestor.
     """
 
     given: Mapping[str, frozenset[str]]
     forbidden: Mapping[str, frozenset[str]]
+    randomised: frozenset[str] = frozenset()
 
     @classmethod
     def none(cls, names: Iterable[str]) -> Constraints:
