@@ -2,6 +2,7 @@
 
 import argparse
 import inspect
+import operator
 from contextlib import closing, suppress
 from enum import Enum
 from unittest.mock import patch
@@ -27,7 +28,9 @@ def listing():
             if isinstance(value, tuple) and hasattr(value, "_fields"):
                 found[name]["unpacks to"] = list(value._fields)
             found |= {f"{name}.{member}": entry for member, entry in _members(value)}
-    for command in ("", "fit", "page"):
+        for method in ("edge_table", "test_table"):
+            found |= {f"RCD.{method}()[{name}]": {} for name in getattr(panel.model, method)()}
+    for command in ("", "fit", "page", "report", "site"):
         found |= _flags(command)
     return {name: entry for name, entry in sorted(found.items()) if name not in _INTERNAL}
 
@@ -42,8 +45,12 @@ def _instances(model):
     repaired = rcd_widget.RCD(rules="refined").fit(simulation.data)
     option = next(option for each in repaired.trace_ for option in each.options)
     knowledge = rcd_widget.Knowledge({"B": "A"}, {"A": "C"}, ["A", "B"])
+    bent = rcd_widget.World(("A", "B"), {("A", "B"): 2.0}, curves={("A", "B"): "square"})
+    curved = rcd_widget.RCD(rules="curved").fit(bent.sample(100, "uniform"))
     return {
         "RCD": model,
+        "Report": model.report(),
+        "Curve": next(iter(curved.curves_.values())),
         "Graph": model.graph_,
         "Trace": model.trace_,
         "Pass": model.trace_.passes[0],
@@ -143,8 +150,8 @@ def breaches(released, current):
     found = [f"{name} is gone" for name in released if name not in current]
     for name in released.keys() & current.keys():
         for aspect, old in released[name].items():
-            new = current[name].get(aspect)
-            if new is None or not _STILL_SERVES.get(aspect, lambda a, b: a == b)(old, new):
+            new, serves = current[name].get(aspect, "gone"), _STILL_SERVES.get(aspect, operator.eq)
+            if aspect not in current[name] or not serves(old, new):
                 found.append(f"{name}: {aspect} was {old}, and is {new}")
     return sorted(found)
 

@@ -1,4 +1,4 @@
-"""Makes the fixtures from the released commit. docs/development.md gives the commands."""
+"""Makes the fixtures of the latest release. docs/development.md gives the commands."""
 
 import json
 import lzma
@@ -10,76 +10,114 @@ from pathlib import Path
 
 import numpy as np
 from interface import listing
-from results import FIXTURES, plain, search
+from results import FIXTURES, RELEASES, plain, search, stored
 
 import rcd_widget
-from rcd_widget import RCD, Knowledge, RCDWidget, example, simulate
+from rcd_widget import RCD, Knowledge, RCDWidget, World, simulate
+from rcd_widget.export.saved import SavedRun, save_run
 
-RULES = ("paper", "lingam", "refined")
+RELEASE = list(RELEASES)[-1]
+FOLDER = RELEASES[RELEASE]
+RULES = ("paper", "lingam", "refined", "curved")
 KNOWLEDGE = "# from the design\nx0 -> x1\nx3 -/-> x2\n"
-VARIANTS = (
-    {"knowledge": KNOWLEDGE},
-    {"MLHSICR": True},
-    {"MLHSICR": False, "max_explanatory_num": 3},
-    {"bw_method": "scott", "ind_alpha": 0.05, "cor_alpha": 0.05, "shapiro_alpha": 0.001},
-    {"bw_method": "silverman", "max_explanatory_num": 1},
-    {"independence": "fcorr"},
+WORLD = World(
+    ("x0", "x1", "x2", "x3"),
+    {("x0", "x1"): 0.9, ("x1", "x2"): 2.0, ("f", "x0"): 0.9, ("f", "x3"): 0.9},
+    hidden=("f",),
+    curves={("x1", "x2"): "square"},
 )
+PREPARATION = {
+    "sep": "|",
+    "nrows": 115,
+    "na_values": {"x0": [-99]},
+    "missing": "drop",
+    "where": {"site": ["north", "south", "west"], "x1": {"max": 1000}},
+    "exclude_rows": [2],
+    "exclude": ["remark"],
+    "transform": {"x3": "log"},
+    "adjust_for": ["site"],
+}
 
 
 def write(name, value):
-    (FIXTURES / f"{name}.json.xz").write_bytes(lzma.compress(json.dumps(value).encode()))
+    (FOLDER / f"{name}.json.xz").write_bytes(lzma.compress(json.dumps(value).encode()))
 
 
 def record_interface():
     lines = [f"  {json.dumps(name)}: {json.dumps(entry)}" for name, entry in listing().items()]
-    (FIXTURES / "interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    (FOLDER / "interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 def record_searches():
-    tables = {f"simulated {seed}": simulate(6, 1, 8, 200, seed=seed).data for seed in range(4)}
-    tables |= {name: example(name, 300).data for name in ("repeat", "hidden cause")}
-    tables["many rows"] = example("chain", 3200).data  # these take another path through HSIC
-    tables["ties"] = (simulate(4, 0, 4, 200, seed=4).data * 4).round()
-    tables["gaussian"] = np.random.default_rng(0).normal(size=(100, 3)).cumsum(axis=1)
+    """What the first release's tables lack: other noises, and a search wide enough to batch."""
+    tables = {
+        "uniform": simulate(5, 1, 6, 400, noise="uniform", seed=5).data,
+        "exponential": simulate(5, 1, 6, 700, noise="exponential", seed=6).data,
+        "wide": simulate(10, 2, 14, 150, seed=7).data,
+    }
     # Stored, since a later simulator or NumPy may draw other numbers. Half precision saves space.
     arrays = {name: np.asarray(table, np.float16) for name, table in tables.items()}
-    np.savez_compressed(FIXTURES / "tables.npz", **arrays)
-    cases = [(name, {}) for name in tables] + [("simulated 0", each) for each in VARIANTS]
-    cases = [(name, {"rules": rules, **more}) for name, more in cases for rules in RULES[:2]]
-    write("searches", [[*case, search(*case)] for case in cases])
+    np.savez_compressed(FOLDER / "tables.npz", **arrays)
+    cases = [(name, {"rules": rules}) for name in tables for rules in RULES[:2]]
+    write("searches", [[*case, search(RELEASE, *case)] for case in cases])
+
+
+def untidy_file():
+    """A file that needs each step of `PREPARATION`, and still gets a warning with a remedy."""
+    data = WORLD.sample(120, "exponential", seed=1).round(3)
+    data["x3"] = np.exp(data["x3"]).round(3)
+    data["site"] = np.resize(["north", "south", "west"], len(data))
+    data["remark"] = "none given"
+    data.loc[[4, 40], "x0"] = -99
+    data.loc[[16, 50, 70], "x0"] = 999  # a second code, which is not declared
+    return data.to_csv(index=False, sep="|").encode()
 
 
 def record_files():
-    data, world = simulate(5, 1, 5, 80, seed=1)
-    expected = {}
+    expected, values = {}, {}
     for rules in RULES:
-        path = FIXTURES / f"{rules}.rcd"
-        with closing(RCDWidget(data, rules=rules, knowledge=KNOWLEDGE, truth=world)) as panel:
-            panel.go_to(len(panel.model.trace_) // 2)
-            panel.save(path)
-            expected[path.name] = plain(panel)
+        model = RCD(rules=rules, knowledge=KNOWLEDGE).fit(untidy_file(), **PREPARATION)
+        resampled, sweep = rcd_widget.stability(model, resamples=4), rcd_widget.alpha_sweep(model)
+        view = len(model.trace_) // 2, {"x0": (0.25, 1.0)}, KNOWLEDGE, WORLD, "Survey"
+        path = save_run(
+            SavedRun(model.run_, *view, resampled, sweep.points), FOLDER / f"{rules}.rcd"
+        )
+        with closing(RCDWidget.load(path)) as panel:
+            expected[path.name], expected[f"{path.name} extras"] = plain(panel), stored(path)
+        report = model.report(resampled, sweep=sweep)
+        assert any(caution.remedies for caution in model.run_.cautions)
+        fill_caches(model)
+        values[rules] = model
+        if rules == "paper":
+            effects = rcd_widget.total_effects(model, resampled)
+            values |= {"sweep": sweep, "stability": resampled, "effects": effects}
+        if rules == "curved":
+            assert model.curves_
+            values |= {"curved_sweep": sweep, "curved_stability": resampled, "report": report}
+            values |= {"curves": model.curves_, "curved_effects": rcd_widget.total_effects(model)}
 
-    models = {rules: RCD(rules=rules, knowledge=KNOWLEDGE).fit(data) for rules in RULES}
-    model = models["paper"]
-    resampled = rcd_widget.stability(model, resamples=4)
+    model, data = values["paper"], values["paper"].run_.table.to_frame()
     np.random.seed(0)  # noqa: NPY002 (bootstrap draws from the global generator)
-    others = {
-        "unfitted": RCD(ind_alpha=0.05, knowledge=Knowledge.parse(KNOWLEDGE)),
-        "world": world,
+    values |= {
+        "unfitted": RCD(rules="curved", knowledge=Knowledge.parse(KNOWLEDGE)),
+        "world": WORLD,
         "knowledge": Knowledge({"B": "A"}, {"A": "C"}, [["A"], ["B", "C"]]),
         "graph": model.graph_,
-        "sweep": rcd_widget.alpha_sweep(model),
-        "stability": resampled,
-        "effects": rcd_widget.total_effects(model, resampled),
-        "scores": rcd_widget.score(model, world),
+        "state": model.trace_.state_after(-1),
+        "scores": rcd_widget.score(model, WORLD),
         "survey_score": rcd_widget.score_gss(type(model.graph_)((), frozenset(), frozenset())),
-        "bootstrap": model.bootstrap(data, 2),
+        "bootstrap": RCD().bootstrap(data, 2),
     }
-    for name, value in (models | others).items():
-        expected[f"{name}.pickle"] = plain(value)  # first, so that cached properties are pickled
-        (FIXTURES / f"{name}.pickle").write_bytes(pickle.dumps(value, protocol=4))
+    for name, value in values.items():
+        expected[f"{name}.pickle"] = plain(value)
+        (FOLDER / f"{name}.pickle").write_bytes(pickle.dumps(value, protocol=4))
     write("files", expected)
+
+
+def fill_caches(model):
+    """Use the model as a notebook would, since whatever it caches is pickled with it."""
+    trace = model.trace_
+    return model._repr_html_(), model.test_table(), trace.passes, trace.change_indices
 
 
 if __name__ == "__main__":
@@ -88,6 +126,7 @@ if __name__ == "__main__":
     if not np.__version__.startswith("1."):
         sys.exit("Use NumPy 1, whose pickles load in every later version.")
     warnings.simplefilter("ignore", rcd_widget.DataWarning)
+    FOLDER.mkdir(exist_ok=True)
     record_interface()
     record_searches()
     record_files()

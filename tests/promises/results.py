@@ -3,6 +3,7 @@
 import json
 import lzma
 import math
+import re
 from dataclasses import fields, is_dataclass
 from enum import Enum
 from pathlib import Path
@@ -11,18 +12,20 @@ import numpy as np
 import pandas as pd
 
 from rcd_widget import RCD, RCDWidget
+from rcd_widget.export.saved import load_run
 
 FIXTURES = Path(__file__).parent / "fixtures"
+RELEASES = {"a557ef4": FIXTURES, "2416bcd": FIXTURES / "2416bcd"}
 _MODEL = ("graph_", "adjacency_matrix_", "ancestors_list_", "feature_names_in_")
 
 
-def recorded(name):
-    return json.loads(lzma.decompress((FIXTURES / f"{name}.json.xz").read_bytes()))
+def recorded(release, name):
+    return json.loads(lzma.decompress((RELEASES[release] / f"{name}.json.xz").read_bytes()))
 
 
-def search(table, settings):
+def search(release, table, settings):
     """The graph and steps for one of the recorded tables."""
-    with np.load(FIXTURES / "tables.npz") as tables:
+    with np.load(RELEASES[release] / "tables.npz") as tables:
         frame = pd.DataFrame(tables[table].astype(float)).add_prefix("x")
     model = RCD(**settings).fit(frame)
     return plain({name: getattr(model, name) for name in _MODEL} | {"steps": list(model.trace_)})
@@ -34,11 +37,19 @@ def plain(value):
     if isinstance(value, RCD) and not value.__sklearn_is_fitted__():
         return plain(value.get_params())
     if isinstance(value, RCD):
+        table = value.run_.table
+        # The findings are not stored: each release works them out afresh.
+        edges = value.edge_table().drop(columns=["standing", "reason", "low", "high"])
         return plain(
             {name: getattr(value, name) for name in _MODEL}
             | {"settings": value.get_params(), "steps": list(value.trace_)}
-            | {"edges": value.edge_table(), "data": value.run_.table.values}
+            | {"edges": edges, "data": table.values, "curves": value.curves_}
+            | {"preparation": table.preparation.keywords(), "rows": table.source_rows}
+            | {"warnings": table.notes, "left out": table.left_out, "read": table.read_options}
         )
+    if hasattr(value, "verdict") and hasattr(value, "html"):
+        text = re.sub(r"<style>.*?</style>|<[^>]*>", " ", value.html(), flags=re.DOTALL)
+        return {"verdict": value.verdict, "summary": repr(value), "text": " ".join(text.split())}
     if hasattr(value, "adjacency_matrices_"):
         names = ("adjacency_matrices_", "total_effects_", "resampled_indices_")
         return plain({name: getattr(value, name) for name in names})
@@ -60,6 +71,13 @@ def plain(value):
     if isinstance(value, float):
         return "nan" if math.isnan(value) else float(f"{value:.7g}")
     return value
+
+
+def stored(path):
+    """What a saved run holds beside the model."""
+    saved = load_run(path)
+    names = ("cursor", "layout", "knowledge_text", "truth", "title", "stability", "sweep")
+    return plain({name: getattr(saved, name) for name in names})
 
 
 def differences(old, new, tolerance, where=""):

@@ -4,11 +4,13 @@ import json
 
 import pytest
 from promises.interface import _parameters, breaches, listing
-from promises.results import FIXTURES
+from promises.results import RELEASES
 
 
 def test_nothing_released_has_gone_or_changed():
-    assert breaches(json.loads((FIXTURES / "interface.json").read_text()), listing()) == []
+    current = listing()
+    for release, folder in RELEASES.items():
+        assert breaches(json.loads((folder / "interface.json").read_text()), current) == [], release
 
 
 @pytest.mark.parametrize(
