@@ -8,7 +8,7 @@ import numpy as np
 
 from rcd_widget.engine.evidence import SinkFit
 from rcd_widget.engine.knowledge import Knowledge
-from rcd_widget.engine.search import search
+from rcd_widget.engine.method import Method
 from rcd_widget.engine.settings import Settings
 from rcd_widget.engine.trace import Trace
 
@@ -50,7 +50,8 @@ def regress(target, regressors):
 def trace_of(evidence, names, knowledge=None, **settings):
     constraints = Knowledge.coerce(knowledge).resolve(names)
     given = frozenset((cause, name) for name in names for cause in constraints.given[name])
-    return Trace(names, search(names, evidence, Settings(**settings), constraints), given)
+    evidence.names = names
+    return Trace(names, Method(evidence, Settings(**settings)).search(constraints), given)
 
 
 def exact_trace(world, knowledge=None, **settings):

@@ -4,50 +4,56 @@ If what is left of a variable, after regressing it on some others, is independen
 then it is their *sink* and they are its ancestors. A shared cause spoils that test. So the search
 repeats: each ancestor it finds can be regressed out, which may clear the way for the next.
 
-Line numbers refer to the published algorithm. The tests themselves are in ``examiner``. Most
-subsets have no sink, and ``sieve`` finds and records those in bulk.
+Line numbers refer to the published algorithm. The tests themselves are in ``examiner``. The loop
+gives the same steps with ``sieve``, which settles in bulk the many subsets that have no sink.
 """
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import replace
+from itertools import combinations
 
 from .ancestry import Ancestry
 from .dropped import Dropped, Progress
-from .evidence import Evidence
 from .examiner import examiner, verdict_on
 from .rules import Rules
-from .settings import Settings
-from .sieve import Sieve
 from .steps import Candidate, Change, Edit, Names, Stage, Status, Step, Verdict
+from .tester import Tester
 
 Decision = tuple[tuple[Candidate, ...], Verdict, tuple[Change, ...]]
+Subsets = Callable[[int, int], Iterable[Names | Dropped | None]]  # by pass number and level
+
+
+def every_subset(order: Names) -> Subsets:
+    """Line 8, with no shortcut."""
+    return lambda pass_number, level: combinations(order, level + 1)
 
 
 def find_ancestors(
-    ancestry: Ancestry, evidence: Evidence, settings: Settings
+    ancestry: Ancestry, tester: Tester, subsets: Subsets
 ) -> Generator[Progress, None, int]:
     """Grow ``ancestry`` (M), yielding a step for each subset. Returns the number of passes."""
-    rules, stage = settings.ruleset, Stage.ANCESTORS
-    highest_level = min(settings.max_explanatory_num, len(ancestry.order) - 1)
-    sieve, examine = Sieve(ancestry, evidence, settings), examiner(evidence, settings)
+    rules, stage, examine = tester.settings.ruleset, Stage.ANCESTORS, examiner(tester)
+    highest_level = min(tester.settings.max_explanatory_num, len(ancestry.order) - 1)
     level, passes = 1, 0
     while level <= highest_level:  # line 6
         changed = False
         passes += 1
-        for subset in sieve.subsets(passes, level):  # line 8: U
-            if subset is None or isinstance(subset, Dropped):  # a pause, or nothing to learn
+        for subset in subsets(passes, level):  # line 8: U
+            if subset is None or isinstance(subset, Dropped):  # from the sieve
                 yield subset
                 continue
-            common = ancestry.common_to(subset)  # line 9: H_U
+            common, own = tester.adjustment(ancestry, subset)  # line 9: H_U
             found = ancestry.found_within(subset)  # for line 16, where given links do not count
-            tests, candidates, verdict = examine(subset, common, found)  # lines 11-24
+            tests, candidates, verdict = examine(subset, common, own, found)  # lines 11-24
             changes: tuple[Change, ...] = ()
             if verdict is Verdict.SINK_FOUND or verdict is Verdict.SEVERAL_SINKS:
                 candidates, verdict, changes = accept_sink(subset, candidates, ancestry, rules)
                 changed |= any(change.edit is Edit.ANCESTOR for change in changes)  # line 28
-            yield Step(stage, passes, level, subset, verdict, common, tests, candidates, changes)
+            yield Step(
+                stage, passes, level, subset, verdict, common, tests, candidates, changes, own
+            )
         level = 1 if changed else level + 1  # lines 29-32
     return passes
 

@@ -27,6 +27,7 @@ class Ancestry:
         self._forbidden = constraints.forbidden
         self._position = {name: index for index, name in enumerate(order)}
         self._found_links: set[Names] = set()
+        self._ordered: dict[frozenset[str], Names] = {}
 
         self.edits: list[tuple[int, int]] = []
         self.known_bits = np.array([self._bits(self.known[name]) for name in order], dtype=object)
@@ -37,9 +38,11 @@ class Ancestry:
             self._within[list(_places(bits)), effect] = True
         self._leads_to = self._within.copy()  # what is given is closed already
 
-    def ordered(self, names: Iterable[str]) -> Names:
+    def ordered(self, names: frozenset[str]) -> Names:
         """Sets have no stable order, and a regression's rounding depends on the order it gets."""
-        return tuple(sorted(names, key=self._position.__getitem__))
+        if names not in self._ordered:
+            self._ordered[names] = tuple(sorted(names, key=self._position.__getitem__))
+        return self._ordered[names]
 
     def names_in(self, bits: int) -> Names:
         return tuple(map(self.order.__getitem__, _places(bits)))
@@ -50,6 +53,11 @@ class Ancestry:
         for name in subset[1:]:
             common = common & self.known[name]
         return self.ordered(common) if common else ()
+
+    def own_to(self, subset: Names) -> tuple[Names, ...]:
+        """Each member's M, less any link within U that is only given, which a test may confirm."""
+        known, found = self.known, self.found
+        return tuple([self.ordered(known[v].difference(subset) | found[v]) for v in subset])
 
     def found_within(self, subset: Names) -> tuple[Names, ...]:
         """The (ancestor, descendant) pairs in U that a test established."""

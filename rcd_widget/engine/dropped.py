@@ -7,19 +7,20 @@ the recorded answers.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress, permutations, starmap
+from itertools import compress, permutations, repeat, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .evidence import Kernel, SinkFit
+from .evidence import Evidence, Kernel, SinkFit
 from .examiner import Examine, examiner
-from .memo import Arguments
+from .memo import Arguments, answers_with_pauses
 from .settings import Settings
 from .steps import Names, Stage, Step, Verdict
+from .tester import Tester
 
 VERDICTS = tuple(Verdict)  # an array of verdicts holds places in this
 
@@ -51,8 +52,50 @@ class Record:
     ) -> SinkFit:
         return self.sink_fits[sink, others, removed, kernel, mlhsicr]
 
+    def test_normality(
+        self, evidence: Evidence, commons: np.ndarray, places: np.ndarray
+    ) -> Generator[None, None, np.ndarray]:
+        """`normality` for arrays of numbers and places. ``evidence`` gives what is not recorded."""
+        keys = commons * len(self.order) + places
+        return _look_up(keys, self.normalities, evidence.normality, self._residual)
+
+    def test_correlation(
+        self, evidence: Evidence, commons: np.ndarray, first: np.ndarray, second: np.ndarray
+    ) -> Generator[None, None, np.ndarray]:
+        """`correlation` in the same way."""
+        base = len(self.order)
+
+        def arguments(key: int) -> Arguments:
+            a, common = self._residual(key // base)
+            return a, common, self.order[key % base], common
+
+        keys = (commons * base + first) * base + second
+        return _look_up(keys, self.correlations, evidence.correlation, arguments)
+
     def _key(self, removed: Names, variable: str) -> int:
         return self.numbers[removed] * len(self.order) + self._place[variable]
+
+    def _residual(self, key: int) -> Arguments:
+        common, place = divmod(key, len(self.order))
+        return self.order[place], self.commons[common]
+
+
+def _look_up(
+    keys: np.ndarray,
+    record: dict[int, float],
+    test: Callable[..., float],
+    arguments: Callable[[int], Arguments],
+) -> Generator[None, None, np.ndarray]:
+    """The p-value for each key, after adding to the record those that it lacks."""
+    flat = keys.ravel()
+    found = np.fromiter(map(record.get, flat.tolist(), repeat(-1.0)), float, len(flat))
+    (gaps,) = (found < 0).nonzero()
+    if lacking := flat[gaps].tolist():
+        new = sorted(set(lacking))
+        p_values = yield from answers_with_pauses(test, list(map(arguments, new)))
+        record.update(zip(new, p_values, strict=True))
+        found[gaps] = list(map(record.__getitem__, lacking))
+    return found.reshape(keys.shape)
 
 
 @dataclass
@@ -67,7 +110,7 @@ class Replay:
 
     @cached_property
     def examine(self) -> Examine:
-        return examiner(self.record, self.settings)
+        return examiner(Tester(self.record, self.settings))
 
 
 @dataclass
@@ -143,7 +186,7 @@ class Dropped(NamedTuple):
                 yield *head, subset, verdict, common, (), ()
             else:
                 found = tuple(compress(permutations(subset, 2), linked))
-                tests, candidates, _ = examine(subset, common, found)
+                tests, candidates, _ = examine(subset, common, (), found)
                 yield *head, subset, verdict, common, tests, candidates
 
 

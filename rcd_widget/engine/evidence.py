@@ -5,19 +5,21 @@ The search only sees `Evidence`, so exact answers from a known model can stand i
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from .curved.evidence import CurvedEvidence
+from .curved.regression import CurvedEvidence
 from .memo import Memo
+from .repair.sample import Sample, canonical_sample
 from .residuals import Residuals
 from .sinks import Kernel, SinkFit, SinkTests
 from .steps import Names
 
 __all__ = ["Evidence", "Kernel", "SampleEvidence", "SinkFit"]
+
+T = TypeVar("T")
 
 # For each of the three kinds of test. An answer and its key take a few hundred bytes.
 REMEMBERED_TESTS = 100_000
@@ -55,6 +57,7 @@ class SampleEvidence:
     def __init__(self, names: Sequence[str], values: np.ndarray) -> None:
         self.names = tuple(names)
         self.values = values
+        self._derived: dict[Callable[..., Any], Any] = {}
         self._residuals = residuals = Residuals(self.names, values)
         gates = min(_GATES_AT_ONCE, 1 + _GATE_ROWS_AT_ONCE // len(values))
         sinks = min(_SINKS_AT_ONCE, 1 + _SINK_ROWS_AT_ONCE // len(values))
@@ -65,10 +68,24 @@ class SampleEvidence:
     def __reduce__(self) -> tuple[type[SampleEvidence], tuple[Names, np.ndarray]]:
         return type(self), (self.names, self.values)
 
-    @cached_property
+    def derived(self, build: Callable[[Names, np.ndarray], T]) -> T:
+        """``build(names, values)``, made once for the table and shared by all its runs.
+
+        This is the place for a cache, such as of local scores, that outlasts a change of knowledge.
+        """
+        if build not in self._derived:
+            self._derived.setdefault(build, build(self.names, self.values))
+        return self._derived[build]
+
+    @property
+    def sample(self) -> Sample:
+        """The same table, in a form that does not depend on its order or its units."""
+        return self.derived(canonical_sample)
+
+    @property
     def curved(self) -> CurvedEvidence:
         """The same table, as the curved rules see it."""
-        return CurvedEvidence(self.names, self.values)
+        return self.derived(CurvedEvidence)
 
     def residual(self, variable: str, removed: Names) -> np.ndarray:
         """What is left of the centred, unit-variance column, in the table's row order."""

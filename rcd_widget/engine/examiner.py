@@ -1,59 +1,62 @@
 """The tests on one subset U: lines 12 to 24 of Algorithm 1.
 
-An examination depends only on U, H_U and the ancestry found within U. So it is made once,
-and can be made again later from the p-values alone.
+An examination depends only on U, what is regressed out of it, and the ancestry found within it.
+So it is made once, and can be made again later from the p-values alone.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import combinations
+from itertools import combinations, repeat, starmap
 
-from .evidence import Evidence
-from .questions import Questions
-from .settings import Settings
+from .residuals import Residual
 from .steps import Candidate, Names, Outcome, Status, Test, Verdict
+from .tester import Tester
 
 Examination = tuple[tuple[Test, ...], tuple[Candidate, ...], Verdict]
 Links = tuple[Names, ...]
-Examine = Callable[[Names, Names, Links], Examination]
+Examine = Callable[[Names, Names, tuple[Names, ...], Links], Examination]
+Members = tuple[Residual, ...]
 
-STATUS = {
+_STATUS = {
     Outcome.YES: Status.SINK,
     Outcome.NO: Status.DEPENDENT,
     Outcome.UNDEFINED: Status.UNDEFINED,
 }
 
 
-def examiner(evidence: Evidence, settings: Settings) -> Examine:
+def examiner(tester: Tester) -> Examine:
     """`Examiner.examine`. A repeat returns the same objects, which keeps the trace small."""
-    return cache(Examiner(Questions(evidence, settings), settings).examine)
+    return cache(Examiner(tester).examine)
 
 
 class Examiner:
-    """Decides which questions to ask about a subset, and in what order."""
+    """Decides which tests to run on a subset, and in what order."""
 
-    def __init__(self, questions: Questions, settings: Settings) -> None:
-        self._ask = questions
-        self._rules = settings.ruleset
-        self._uses_mlhsicr = settings.uses_mlhsicr
+    def __init__(self, tester: Tester) -> None:
+        self._test, self._untried = tester, cache(Candidate)
+        self._rules = tester.settings.ruleset
+        self._uses_mlhsicr = tester.settings.uses_mlhsicr
 
-    def examine(self, subset: Names, common: Names, found: Links) -> Examination:
-        """Look for a sink in U (``subset``), with H_U (``common``) regressed out."""
-        tests = tuple([self._ask.normality(name, common) for name in subset])  # lines 11-13
-        outcome, dropped = gate(tests), Verdict.GAUSSIAN  # line 14
-        if outcome is Outcome.YES and self._rules.correlates_every_pair:
-            pairs = tuple([self._ask.correlation(a, b, common) for a, b in combinations(subset, 2)])
+    def examine(
+        self, subset: Names, common: Names, own: tuple[Names, ...], found: Links
+    ) -> Examination:
+        """Look for a sink in U (``subset``), with ``common`` or each one's ``own`` removed."""
+        rules, members = self._rules, tuple(zip(subset, own or repeat(common), strict=False))
+        tests = tuple(map(self._test.normality, members)) if rules.tests_normality else ()
+        outcome, dropped = gate(tests), Verdict.GAUSSIAN  # lines 11-14
+        if outcome is Outcome.YES and rules.correlates_every_pair:
+            pairs = tuple(starmap(self._test.link, combinations(members, 2)))
             tests += pairs
             outcome, dropped = gate(pairs), Verdict.UNCORRELATED
         if outcome is not Outcome.YES:
-            untried = tuple([self._ask.not_reached(name) for name in subset])
+            untried = tuple([self._untried(name, Status.NOT_REACHED) for name in subset])
             return tests, untried, dropped if outcome is Outcome.NO else Verdict.UNDEFINED
         skips = self._skips(subset, found) if found else (None,) * len(subset)  # lines 15-16
-        candidates = [skip or self._try_as_sink(i, subset, common) for i, skip in enumerate(skips)]
-        if found and self._rules.skips_on_any_ancestor:
-            candidates = self._with_rivals(candidates, subset, common)
+        candidates = [skip or self._try_as_sink(i, members) for i, skip in enumerate(skips)]
+        if found and rules.tries_known_ancestors:
+            candidates = self._with_known_ancestors(candidates, members)
         return tests, tuple(candidates), verdict_on(candidates)
 
     def _skips(self, subset: Names, found: Links) -> tuple[Candidate | None, ...]:
@@ -69,15 +72,15 @@ class Examiner:
                 elif cause == name:
                     below += (effect,)
             if len(above) >= enough:
-                skips.append(self._ask.has_ancestor(name, above))
+                skips.append(self._untried(name, Status.HAS_ANCESTOR, because=above))
             elif below:
-                skips.append(self._ask.is_ancestor(name, below))
+                skips.append(self._untried(name, Status.IS_ANCESTOR, because=below))
             else:
                 skips.append(None)
         return tuple(skips)
 
-    def _with_rivals(
-        self, candidates: list[Candidate], subset: Names, common: Names
+    def _with_known_ancestors(
+        self, candidates: list[Candidate], members: Members
     ) -> list[Candidate]:
         """Try the members that are ancestors of another, if their tests can matter.
 
@@ -86,34 +89,34 @@ class Examiner:
         of this kind, so beyond pairs they wait until there is such a claim.
         """
         statuses = [candidate.status for candidate in candidates]
-        if len(subset) == 2 or Status.SINK in statuses:
+        if len(members) == 2 or Status.SINK in statuses:
             for index, status in enumerate(statuses):
                 if status is Status.IS_ANCESTOR:
-                    candidates[index] = self._try_as_sink(index, subset, common)
+                    candidates[index] = self._try_as_sink(index, members)
         return candidates
 
-    def _try_as_sink(self, index: int, subset: Names, common: Names) -> Candidate:
+    def _try_as_sink(self, index: int, members: Members) -> Candidate:
         """Lines 17-24, for the member at ``index``."""
-        sink, earlier, later = subset[index], subset[:index], subset[index + 1 :]
+        sink, earlier, later = members[index], members[:index], members[index + 1 :]
         correlations: tuple[Test, ...] = ()
         if not self._rules.correlates_every_pair:  # lines 17-19
             correlations = tuple(
-                [self._ask.correlation(other, sink, common) for other in earlier]
-                + [self._ask.correlation(sink, other, common) for other in later]
+                [self._test.link(other, sink) for other in earlier]
+                + [self._test.link(sink, other) for other in later]
             )
             outcome = gate(correlations)
             if outcome is not Outcome.YES:
                 status = Status.UNCORRELATED if outcome is Outcome.NO else Status.UNDEFINED
-                return Candidate(sink, status, correlations)
+                return Candidate(sink[0], status, correlations)
 
         others = earlier + later  # lines 20-24
         may_use_mlhsicr = len(others) > 1 and self._uses_mlhsicr
         mlhsicr = may_use_mlhsicr and not self._rules.ols_before_mlhsicr
-        coefficients, tests = self._ask.independence(sink, others, common, mlhsicr)
+        coefficients, tests = self._test.independence(sink, others, mlhsicr)
         if may_use_mlhsicr and not mlhsicr and gate(tests) is Outcome.NO:
             mlhsicr = True
-            coefficients, tests = self._ask.independence(sink, others, common, mlhsicr)
-        return Candidate(sink, STATUS[gate(tests)], correlations, tests, coefficients, mlhsicr)
+            coefficients, tests = self._test.independence(sink, others, mlhsicr)
+        return Candidate(sink[0], _STATUS[gate(tests)], correlations, tests, coefficients, mlhsicr)
 
 
 def gate(tests: tuple[Test, ...]) -> Outcome:

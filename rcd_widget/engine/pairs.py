@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Mapping
 from itertools import combinations, islice
-from typing import Protocol
 
 from .ancestry import Ancestry
 from .memo import answers, at_once
-from .settings import Settings
-from .steps import Change, Edit, Names, Outcome, Question, Stage, Step, Test, Verdict
+from .steps import Change, Edit, Names, Outcome, Stage, Step, Test, Verdict
+from .tester import Tester
 
 _MEANING: dict[tuple[Stage, Outcome], tuple[Verdict, Edit | None]] = {
     (Stage.PARENTS, Outcome.YES): (Verdict.PARENT, Edit.ARROW),
@@ -22,14 +21,8 @@ _MEANING: dict[tuple[Stage, Outcome], tuple[Verdict, Edit | None]] = {
 _Asked = tuple[tuple[str, str], tuple[Names, Names]]
 
 
-class PairEvidence(Protocol):
-    """The one test that these stages need. The curved rules answer it with HSIC."""
-
-    def correlation(self, a: str, removed_a: Names, b: str, removed_b: Names) -> float: ...
-
-
 def find_parents(
-    ancestry: Ancestry, evidence: PairEvidence, settings: Settings, pass_number: int
+    ancestry: Ancestry, tester: Tester, pass_number: int
 ) -> Generator[Step, None, dict[str, Names]]:
     """Lemma 4: an ancestor is a parent if it still matters once the others are accounted for."""
     parents: dict[str, Names] = dict.fromkeys(ancestry.order, ())
@@ -39,7 +32,7 @@ def find_parents(
         for child, above in known.items()
         for ancestor in ordered(above)
     )
-    for step in _tests(Stage.PARENTS, pass_number, asked, evidence, settings):
+    for step in _tests(Stage.PARENTS, pass_number, asked, tester):
         if step.verdict is Verdict.PARENT:
             parents[step.subset[1]] += step.subset[:1]
         yield step
@@ -47,17 +40,14 @@ def find_parents(
 
 
 def find_confounded_pairs(
-    ancestry: Ancestry,
-    parents: Mapping[str, Names],
-    evidence: PairEvidence,
-    settings: Settings,
-    pass_number: int,
+    ancestry: Ancestry, parents: Mapping[str, Names], tester: Tester, pass_number: int
 ) -> Iterator[Step]:
     """Lemma 5: a pair shares a hidden cause if their parents leave them correlated."""
-    above = ancestry.known if settings.ruleset.confounder_test_skips_ancestors else parents
+    rules = tester.settings.ruleset
+    above = ancestry.known if rules.confounder_test_skips_ancestors else parents
     related = {(a, b): a in above[b] or b in above[a] for a, b in combinations(ancestry.order, 2)}
     asked = (((a, b), (parents[a], parents[b])) for a, b in related if not related[a, b])
-    tested = _tests(Stage.CONFOUNDERS, pass_number, asked, evidence, settings)
+    tested = _tests(Stage.CONFOUNDERS, pass_number, asked, tester)
     for a, b in related:
         if related[a, b]:
             found = a in ancestry.found[b] or b in ancestry.found[a]
@@ -68,17 +58,13 @@ def find_confounded_pairs(
 
 
 def _tests(
-    stage: Stage,
-    pass_number: int,
-    asked: Iterator[_Asked],
-    evidence: PairEvidence,
-    settings: Settings,
+    stage: Stage, pass_number: int, asked: Iterator[_Asked], tester: Tester
 ) -> Iterator[Step]:
-    question = Question.DEPENDENT if settings.ruleset.curves else Question.CORRELATED
-    while batch := list(islice(asked, at_once(evidence.correlation))):
-        p_values = answers(evidence.correlation, [(a, x, b, y) for (a, b), (x, y) in batch])
+    question, alpha = tester.settings.ruleset.link_question, tester.settings.cor_alpha
+    while batch := list(islice(asked, at_once(tester.link_p_value))):
+        p_values = answers(tester.link_p_value, [(a, x, b, y) for (a, b), (x, y) in batch])
         for (pair, removed), p_value in zip(batch, p_values, strict=True):
-            test = Test(question, pair, p_value, settings.cor_alpha)
+            test = Test(question, pair, p_value, alpha)
             verdict, edit = _MEANING.get((stage, test.outcome), (Verdict.UNDEFINED, None))
             changes = (Change(edit, *pair),) if edit else ()
             yield Step(stage, pass_number, 0, pair, verdict, (), (test,), (), changes, removed)

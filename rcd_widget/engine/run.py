@@ -13,16 +13,12 @@ from ..data.cautions import Caution, Kind
 from ..data.table import Table
 from ..limits import check_search_size
 from ..stats.splines.basis import Curve
-from .curved.loop import curved_search
-from .curved.repair import CurvedRepair
 from .dropped import Dropped, Part, Progress
 from .evidence import SampleEvidence
 from .graph import Arrow, Graph
 from .knowledge import Knowledge
+from .method import method_for
 from .repair.notes import direction_notes
-from .repair.sample import canonical_sample
-from .repair.stage import Repair
-from .search import search
 from .settings import Settings
 from .state import State
 from .steps import Step
@@ -62,14 +58,14 @@ class Run:
     @property
     def cautions(self) -> tuple[Caution, ...]:
         """The doubts about the table that bear on these rules. A bend needs no special noise."""
-        spared = Kind.GAUSSIAN if self.settings.ruleset.curves else None
+        spared = None if self.settings.ruleset.tests_normality else Kind.GAUSSIAN
         return tuple(caution for caution in self.table.cautions if caution.kind is not spared)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """Sentences on whatever puts this result in doubt."""
         doubts = self.table.notes
-        if self.settings.ruleset.curves:
+        if self.cautions != self.table.cautions:
             doubts = tuple(caution.advice() for caution in self.cautions)
         return doubts + direction_notes(self.trace, self.graph, bends=bool(self.curves))
 
@@ -128,27 +124,15 @@ class Search:
 
     def work(self) -> Work[Run]:
         """Yields the steps done in the current pass, and how many it has, or 0 if unknown."""
-        (table, settings, _), evidence = self._inputs, self._evidence
-        if settings.ruleset.curves:
-            return (yield from self._follow_curves())
-        if not settings.ruleset.repairs:
-            yield from self._record(search(table.names, evidence, settings, self._constraints))
-            trace = self._trace()
-            return Run(*self._inputs, trace, _regress_on_parents(trace, evidence))
-        sample = canonical_sample(table.names, table.values)
-        yield from self._record(search(sample.names, evidence, settings, self._constraints))
+        method = method_for(self._evidence, self._inputs[1])
+        yield from self._record(method.search(self._constraints))
         draft = self._trace()
-        repair = Repair(sample, draft.state_after(-1).graph, settings, self._constraints)
+        repair = method.repair(draft.state_after(-1).graph, self._constraints)
+        if repair is None:
+            return Run(*self._inputs, draft, _regress_on_parents(draft, self._evidence))
         yield from self._record(repair.steps(draft[-1].pass_number + 1))
-        return Run(*self._inputs, self._trace(), repair.coefficients())
-
-    def _follow_curves(self) -> Work[Run]:
-        settings, evidence = self._inputs[1], self._evidence.curved
-        yield from self._record(curved_search(evidence, settings, self._constraints))
-        draft = self._trace()
-        repair = CurvedRepair(evidence, draft.state_after(-1).graph, settings, self._constraints)
-        yield from self._record(repair.steps(draft[-1].pass_number + 1))
-        return Run(*self._inputs, self._trace(), repair.coefficients(), curves=repair.curves())
+        coefficients, curves = repair.coefficients(), method.curves(repair)
+        return Run(*self._inputs, self._trace(), coefficients, curves=curves)
 
     def _trace(self) -> Trace:
         return Trace(self._inputs[0].names, self._parts, self._given)

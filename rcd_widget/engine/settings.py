@@ -10,6 +10,7 @@ import numpy as np
 
 from ..stats.kernel.bandwidth import BW_METHODS
 from .rules import RULES, Rules
+from .steps import Question
 
 INDEPENDENCE_MEASURES = ("hsic", "fcorr")
 
@@ -61,6 +62,13 @@ class Settings:
 
     @property
     def uses_mlhsicr(self) -> bool:
-        if self.ruleset.curves:
-            return False  # MLHSICR fits straight lines only
-        return self.ruleset.mlhsicr_by_default if self.MLHSICR is None else self.MLHSICR
+        rules = self.ruleset
+        wanted = rules.mlhsicr_by_default if self.MLHSICR is None else self.MLHSICR
+        return wanted and rules.allows_mlhsicr
+
+    @property
+    def independence_test(self) -> tuple[Question, float]:
+        """What is asked of a candidate sink's residual, and the threshold for the answer."""
+        if self.independence == "fcorr":
+            return Question.INDEPENDENT_FCORR, self.ind_corr
+        return Question.INDEPENDENT, self.ind_alpha

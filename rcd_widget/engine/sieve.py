@@ -1,8 +1,11 @@
-"""Lines 8 to 24 of Algorithm 1, for many subsets at once.
+"""A shortcut through Algorithm 1. It changes no step, and the loop runs without it.
 
-Most subsets stop at a gate: a member looks Gaussian, or no candidate is correlated with all the
-others. The sieve finds those in a block of subsets with a few array operations. It runs the others'
-tests of independence in batches, and hands on only the subsets in which a candidate may pass.
+`Sieve.subsets` gives the subsets of line 8 in their usual order, but in place of each stretch that
+has no sink it gives one `Dropped`. It finds those in three moves, for a block of subsets at a time:
+
+1. `_sift` applies lines 9 to 19 as array operations. Most subsets stop at one of these gates.
+2. `_fit_ahead` runs lines 20 to 24 on the rest, in batches.
+3. `_walk` hands the loop each subset in which a candidate may pass, to be examined as usual.
 
 A block is sifted under M as it stands, and M may grow at any subset. The block then ends at the
 first subset that the new ancestor bears on, and the next block begins there. So each subset meets
@@ -11,9 +14,9 @@ the M that it would have met had they been taken one by one.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from functools import cache, partial
-from itertools import chain, combinations, compress, islice, permutations, repeat
+from itertools import chain, combinations, compress, islice, permutations
 from math import comb
 from operator import ge, le
 from typing import NamedTuple
@@ -42,7 +45,7 @@ class _Open(NamedTuple):
     row: int
     subset: Names
     common: Names
-    hopeful: list[bool]
+    candidates: list[bool]
     undefined: bool
 
 
@@ -87,15 +90,15 @@ class Sieve:
     ) -> Generator[None, None, tuple[Block, list[_Open]]]:
         """The gates as `Examiner` applies them. An undefined test is left for it to judge."""
         settings, rules, order = self._settings, self._settings.ruleset, self._ancestry.order
+        record, evidence = self._record, self._evidence
         (size, count), shape = members.shape, _shape(len(members))
         commons = self._number_commons(members)  # line 9
         repeated = (commons == last_seen[:count]) & rules.skips_repeated_subsets
-        keys = commons * len(order) + members
-        normality = yield from self._normalities(keys)  # lines 11-13
+        normality = yield from record.test_normality(evidence, commons, members)  # lines 11-13
         passed = (normality < settings.shapiro_alpha).all(axis=0) & ~repeated  # line 14
 
         links = self._ancestry.found_matrix[members[shape.causes], members[shape.effects]]
-        above, below = (links[ends].sum(axis=1) for ends in (shape.into, shape.out_of))
+        above, below = (links[part].sum(axis=1) for part in (shape.into, shape.out_of))
         if rules.skips_on_any_ancestor:  # line 16
             tried = (above == 0) & ((below == 0) | (size == 2)) & passed
         else:
@@ -103,31 +106,33 @@ class Sieve:
 
         # Lines 17-19
         asked = tried[shape.first] | tried[shape.second] | (passed & rules.correlates_every_pair)
-        pair_keys = keys[shape.first] * len(order) + members[shape.second]
+        pairs, rows = asked.nonzero()
+        ends = members[shape.first[pairs], rows], members[shape.second[pairs], rows]
         correlation = np.full(asked.shape, -1.0)
-        correlation[asked] = yield from self._correlations(pair_keys[asked])
+        correlation[asked] = yield from record.test_correlation(evidence, commons[rows], *ends)
         failed = correlation >= settings.cor_alpha
         uncorrelated = failed.any(axis=0)
-        spoilt = uncorrelated if rules.correlates_every_pair else failed[shape.pairs_of].any(axis=1)
-        hopeful = tried & ~spoilt
-        any_hopeful = hopeful.any(axis=0)
+        candidates = tried & ~(
+            uncorrelated if rules.correlates_every_pair else failed[shape.pairs_of].any(axis=1)
+        )
+        any_candidate = candidates.any(axis=0)
 
         # The verdict, should no candidate pass.
         verdicts = np.full(count, _CODE[Verdict.ALREADY_KNOWN], np.uint8)
         verdicts[uncorrelated] = _CODE[Verdict.UNCORRELATED]
-        verdicts[any_hopeful] = _CODE[Verdict.DEPENDENT]
+        verdicts[any_candidate] = _CODE[Verdict.DEPENDENT]
         if size == 2 and not rules.correlates_every_pair:
             verdicts[links.any(axis=0)] = _CODE[Verdict.ALREADY_KNOWN]
         verdicts[~passed] = _CODE[Verdict.GAUSSIAN]
         verdicts[repeated] = _CODE[Verdict.ALREADY_TRIED]
         undefined = np.isnan(normality.sum(axis=0) + correlation.sum(axis=0)) & ~repeated
-        (rows,) = (any_hopeful | undefined).nonzero()
+        (rows,) = (any_candidate | undefined).nonzero()
         opened = map(
             _Open,
             rows.tolist(),
             zip(*[map(order.__getitem__, one) for one in members[:, rows].tolist()], strict=True),
-            map(self._record.commons.__getitem__, commons[rows].tolist()),
-            hopeful[:, rows].T.tolist(),
+            map(record.commons.__getitem__, commons[rows].tolist()),
+            candidates[:, rows].T.tolist(),
             undefined[rows].tolist(),
         )
         narrow = members.astype(np.uint16), commons.astype(np.int32)
@@ -165,11 +170,11 @@ class Sieve:
         may_use, ols_first = settings.uses_mlhsicr, settings.ruleset.ols_before_mlhsicr
         taken: list[tuple[list[Arguments], bool]] = []
         effort, enough = 0, at_once(self._evidence.sink_fit)
-        for row, subset, common, hopeful, undefined in opened:
+        for row, subset, common, candidates, undefined in opened:
             if row >= end or effort >= enough:
                 break
             mlhsicr, asked = may_use and len(subset) > 2, []
-            for index in compress(range(len(subset)), hopeful):
+            for index in compress(range(len(subset)), candidates):
                 others = subset[:index] + subset[index + 1 :]
                 asked.append(
                     (subset[index], others, common, self._kernel, mlhsicr and not ols_first)
@@ -201,43 +206,6 @@ class Sieve:
             numbers[bits] = record.numbers[common] = len(record.commons)
             record.commons.append(common)
         return np.fromiter(map(numbers.__getitem__, commons), np.int64, len(commons))
-
-    def _normalities(self, keys: np.ndarray) -> Generator[None, None, np.ndarray]:
-        order, commons = self._record.order, self._record.commons
-
-        def question(key: int) -> Arguments:
-            common, variable = divmod(key, len(order))
-            return order[variable], commons[common]
-
-        return _look_up(keys, self._record.normalities, self._evidence.normality, question)
-
-    def _correlations(self, keys: np.ndarray) -> Generator[None, None, np.ndarray]:
-        order, commons = self._record.order, self._record.commons
-
-        def question(key: int) -> Arguments:
-            rest, b = divmod(key, len(order))
-            common, a = divmod(rest, len(order))
-            return order[a], commons[common], order[b], commons[common]
-
-        return _look_up(keys, self._record.correlations, self._evidence.correlation, question)
-
-
-def _look_up(
-    keys: np.ndarray,
-    record: dict[int, float],
-    test: Callable[..., float],
-    question: Callable[[int], Arguments],
-) -> Generator[None, None, np.ndarray]:
-    """The p-value for each key, after adding to the record those that it lacks."""
-    flat = keys.ravel()
-    found = np.fromiter(map(record.get, flat.tolist(), repeat(-1.0)), float, len(flat))
-    (gaps,) = (found < 0).nonzero()
-    if lacking := flat[gaps].tolist():
-        new = sorted(set(lacking))
-        p_values = yield from answers_with_pauses(test, list(map(question, new)))
-        record.update(zip(new, p_values, strict=True))
-        found[gaps] = list(map(record.__getitem__, lacking))
-    return found.reshape(keys.shape)
 
 
 class _Shape(NamedTuple):

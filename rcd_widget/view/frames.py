@@ -11,7 +11,7 @@ from ..engine.steps import Edit, Stage, Step
 from . import algorithm
 from .blocks import step_link, styled, term, text
 from .drawing import GraphDrawer, edge
-from .evidence import gates
+from .gates import gates
 from .glossary import GLOSSARY
 from .plots import MOST_POINTS, Plots
 from .questions import coaching, question_at
@@ -30,7 +30,7 @@ class Frames:
     ) -> None:
         self.run = run
         self.history = History(run.trace)
-        self._plots = Plots(run.table, evidence) if points else None
+        self._plots = Plots(run, evidence) if points else None
         self._summaries = Summaries(run, self.history)
         self._graph = lru_cache(maxsize=32)(GraphDrawer(run, self.history).before)
 
@@ -71,7 +71,7 @@ class Frames:
             "subject": self._subject(index),
             "subset": list(step.subset),
             "removed": sorted({*step.common_ancestors}.union(*step.adjusted_for)),
-            "label": label(step.verdict, self.run.settings.ruleset.curves),
+            "label": label(step.verdict, self.run.settings.ruleset),
             "changed": bool(step.changes),
             "sentence": sentence(self.history, index),
             "gates": gates(step, self.run.settings, self._plots),

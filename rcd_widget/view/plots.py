@@ -6,8 +6,9 @@ import base64
 
 import numpy as np
 
-from ..data.table import Table
 from ..engine.evidence import SampleEvidence
+from ..engine.method import method_for
+from ..engine.run import Run
 from ..engine.steps import Candidate, Names, Step
 
 MOST_POINTS = 300
@@ -17,17 +18,15 @@ _LEVELS = 65535
 class Plots:
     """Each series is base64 of little-endian 16-bit values, on the same rows as every other."""
 
-    def __init__(self, table: Table, evidence: SampleEvidence | None = None) -> None:
-        self._evidence = evidence or SampleEvidence(table.names, table.values)
+    def __init__(self, run: Run, evidence: SampleEvidence | None = None) -> None:
+        table = run.table
+        evidence = evidence or SampleEvidence(table.names, table.values)
+        self._method = method_for(evidence, run.settings)
         self.rows = len(table.values)
         self._shown = np.random.default_rng(0).permutation(self.rows)[:MOST_POINTS]
 
     def _values(self, name: str, removed: Names) -> np.ndarray:
-        return self._evidence.residual(name, removed)[self._shown]
-
-    def curved(self, name: str, removed: Names) -> str:
-        """What an additive regression leaves. Its rows match only those of other such series."""
-        return _encode(self._evidence.curved.residual(name, removed)[self._shown])
+        return self._method.residual(name, removed)[self._shown]
 
     def adjusted(self, name: str, removed: Names) -> str:
         return _encode(self._values(name, removed))
@@ -37,7 +36,7 @@ class Plots:
         common = step.common_ancestors
         others = [name for name in step.subset if name != candidate.variable]
         if step.adjusted_for:
-            return self.curved(
+            return self.adjusted(
                 candidate.variable, (*step.removed_from(candidate.variable), *others)
             )
         left = self._values(candidate.variable, common)

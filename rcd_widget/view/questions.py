@@ -15,7 +15,7 @@ NO_SINK = "No sink"
 
 def coaching(rules: Rules) -> dict[Stage, str]:
     """Shown in place of the pass's summary while a question is open."""
-    linked, last = rules.link_question.value, 2 if rules.curves else 3
+    linked, last = rules.link_question.value, 3 if rules.tests_normality else 2
     return {
         Stage.ANCESTORS: (
             "A dot in the shaded part of its axis means yes. A candidate passes when every "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..engine.history import History
+from ..engine.rules import Rules
 from ..engine.steps import Edit, Outcome, Question, Stage, Status, Step, Verdict
 from .repair_words import repair_sentence
 from .words import agree, listed
@@ -39,8 +40,8 @@ OBSTACLES = {
 _TIES = " A weak link does that, and so does a straight one with Gaussian noise."
 
 
-def label(verdict: Verdict, curves: bool = False) -> str:
-    if curves and verdict is Verdict.UNCORRELATED:
+def label(verdict: Verdict, rules: Rules) -> str:
+    if verdict is Verdict.UNCORRELATED and rules.link_question is Question.DEPENDENT:
         return "Independent"
     return LABELS.get(verdict) or verdict.value.replace("-", " ").capitalize()
 

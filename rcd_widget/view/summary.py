@@ -7,6 +7,7 @@ from functools import cache
 
 from ..data.phrases import count
 from ..engine.history import History
+from ..engine.rules import Rules
 from ..engine.run import Run
 from ..engine.steps import Edit, Stage, Verdict
 from ..engine.trace import Pass
@@ -64,16 +65,16 @@ class Summaries:
         return joined(links, "; ") or ["nothing"]
 
     def _describe_ended(self, this: Pass) -> list[Block]:
-        size, curves = this.stop - this.start, self._run.settings.ruleset.curves
+        size, rules = this.stop - this.start, self._run.settings.ruleset
         verdicts = self._trace.verdict_counts(this.start, this.stop)
         if this.stage is not Stage.ANCESTORS:
-            tally = _tally(verdicts, curves)
+            tally = _tally(verdicts, rules)
             noun = "step" if this.stage is Stage.REPAIR else "pair"
             return [text(f"{STAGE_NAMES[this.stage]}, {count(size, noun)}: {tally}.")]
         changing = self._trace.changes_between(this.start, this.stop)
         dropped = verdicts - Counter(map(self._trace.verdict_at, changing))
         tried = f"Tried {count(size, 'subset')}"
-        tried += f", dropped {dropped.total():,}: {_tally(dropped, curves)}." if dropped else "."
+        tried += f", dropped {dropped.total():,}: {_tally(dropped, rules)}." if dropped else "."
         return [
             text(styled(self._next_move(this), "strong")),
             text("Learned: ", *self._learned(this.start, this.stop), ". ", tried),
@@ -122,6 +123,6 @@ def _name(one_pass: Pass) -> str:
     return f"The {STAGE_NAMES[one_pass.stage].lower().removesuffix('s')} stage"
 
 
-def _tally(verdicts: Counter[Verdict], curves: bool) -> str:
-    labels = ((label(verdict, curves), times) for verdict, times in verdicts.most_common())
+def _tally(verdicts: Counter[Verdict], rules: Rules) -> str:
+    labels = ((label(verdict, rules), times) for verdict, times in verdicts.most_common())
     return ", ".join(f"{name[0].lower()}{name[1:]} ({times:,})" for name, times in labels)

@@ -20,9 +20,9 @@ def every_subset(self, pass_number, level):
     return combinations(self._ancestry.order, level + 1)
 
 
-def try_every_ancestor(self, candidates, subset, common):
+def try_every_ancestor(self, candidates, members):
     return [
-        self._try_as_sink(index, subset, common) if one.status is Status.IS_ANCESTOR else one
+        self._try_as_sink(index, members) if one.status is Status.IS_ANCESTOR else one
         for index, one in enumerate(candidates)
     ]
 
@@ -31,7 +31,7 @@ def test_putting_off_known_ancestors_changes_no_decision(monkeypatch):
     # So lenient an alpha lets wrong sinks pass, which is when a known ancestor's test matters.
     tables = [simulate(6, 1, 9, 60, seed=seed).data for seed in range(12)]
     quick = [list(RCD(ind_alpha=1e-6, MLHSICR=False).fit(table).trace_) for table in tables]
-    monkeypatch.setattr(Examiner, "_with_rivals", try_every_ancestor)
+    monkeypatch.setattr(Examiner, "_with_known_ancestors", try_every_ancestor)
     monkeypatch.setattr(Sieve, "subsets", every_subset)
     literal = [RCD(ind_alpha=1e-6, MLHSICR=False).fit(table).trace_ for table in tables]
     assert list(map(changes, quick)) == list(map(changes, literal))

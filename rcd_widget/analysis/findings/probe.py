@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from ...engine.curved.evidence import remembered_bases
+from ...engine.curved.regression import remembered_bases
 from ...engine.graph import Arrow
 from ...engine.repair.sample import canonical_sample
 from ...engine.run import Run

@@ -23,7 +23,7 @@ from ..repair.equations import (
     Proxies,
 )
 from ..repair.structure import Nodes
-from .evidence import CurvedEvidence
+from .regression import CurvedEvidence
 
 SCREENED = 5  # a would-be parent is screened by its straight line and its four smoothest bends
 

@@ -26,7 +26,7 @@ from ..repair.weighing import Proposal, Scorer
 from ..settings import Settings
 from ..steps import Hypothesis
 from .equations import CurvedEquation, CurvedEquations
-from .evidence import CurvedEvidence
+from .regression import CurvedEvidence
 
 TYPICAL_DEPENDENCE = chdtri(9, 0.5)  # the median between independent errors
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from .checks import forbidden_pairs, given_graph
 from .statements import Statement
+from .validation import forbidden_pairs, given_graph
 
 
 @dataclass(frozen=True)

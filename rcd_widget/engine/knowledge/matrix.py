@@ -17,8 +17,8 @@ import pandas as pd
 
 from ...errors import KnowledgeError
 from ...notation import shorten, show, split_lines
-from .checks import check_known, name_matcher
 from .statements import Ancestor, NotAncestor, Statement
+from .validation import check_known, name_matcher
 
 _UNKNOWN = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "?"})
 _MEANING = "Use 1 for a path, 0 for no path and -1 for unknown."

@@ -9,13 +9,13 @@ from typing import Any
 
 from ...errors import KnowledgeError, KnowledgeWarning
 from ...notation import shorten
-from .checks import Lines, check_consistent, check_names, name_matcher
 from .constraints import Constraints, derive_constraints
 from .matrix import matrix_statements
 from .sources import Source, naming_file, read_source
 from .statements import Ancestor, NotAncestor, Statement, Tiers, as_names, as_tiers, renamed
 from .tetrad import convert_tetrad
 from .text import read_entries
+from .validation import Lines, check_consistent, check_names, name_matcher
 
 Causes = Mapping[str, str | Iterable[str]]
 _MOST_IN_A_WARNING = 20

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 import networkx as nx
 
 from ...data.phrases import listing
-from .checks import check_names, given_graph
 from .constraints import derive_constraints
 from .model import Knowledge
 from .statements import Ancestor, NotAncestor, Statement, Tiers
+from .validation import check_names, given_graph
 
 
 def restricted(knowledge: Knowledge, names: Sequence[str], columns: Sequence[str]) -> Knowledge:

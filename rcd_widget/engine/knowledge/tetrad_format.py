@@ -10,7 +10,7 @@ from itertools import product
 
 from ...errors import KnowledgeError
 from ...notation import appearance, show, split_lines
-from .checks import check_known, name_matcher
+from .validation import check_known, name_matcher
 
 _SECTION = re.compile(
     r"(addtemporal|forbiddirect|requiredirect|forbiddengroup|requiredgroup)|(tierstructure)\b.*",

@@ -14,9 +14,8 @@ from ...stats.kernel.hsic import FEWEST_ROWS, hsic, prepare
 from ...stats.splines.additive import AdditiveFit, fit_additive
 from ...stats.splines.basis import BENDS, Basis
 from ..repair.sample import Sample, canonical_sample
+from ..residuals import Residual
 from ..steps import Names
-
-Residual = tuple[str, Names]  # a variable, and those regressed out of it
 
 _BASIS_BYTES = 256 * 2**20
 _FIT_BYTES = 32 * 2**20

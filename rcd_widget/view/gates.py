@@ -51,10 +51,9 @@ def gates(step: Step, settings: Settings, plots: Plots | None) -> list[Gate]:
         return [_gate(settings.ruleset.link_question, settings.cor_alpha, empty=why)]
     if plots and len(step.adjusted_for) == len(step.subset) == 2:
         (a, b), (from_a, from_b) = step.subset, step.adjusted_for
-        residual = plots.curved if settings.ruleset.curves else plots.adjusted
         plot: Plot = {
-            "x": residual(a, from_a),
-            "y": residual(b, from_b),
+            "x": plots.adjusted(a, from_a),
+            "y": plots.adjusted(b, from_b),
             "xLabel": _without(a, from_a),
             "yLabel": _without(b, from_b),
         }
@@ -63,29 +62,20 @@ def gates(step: Step, settings: Settings, plots: Plots | None) -> list[Gate]:
 
 
 def _ancestor_gates(step: Step, settings: Settings, plots: Plots | None) -> list[Gate]:
-    fcorr = settings.independence == "fcorr"
-    independent = Question.INDEPENDENT_FCORR if fcorr else Question.INDEPENDENT
-    alphas = {
-        Question.NON_GAUSSIAN: settings.shapiro_alpha,
-        settings.ruleset.link_question: settings.cor_alpha,
-        independent: settings.ind_corr if fcorr else settings.ind_alpha,
-    }
+    rules, (independent, threshold) = settings.ruleset, settings.independence_test
+    alphas = {Question.NON_GAUSSIAN: settings.shapiro_alpha} if rules.tests_normality else {}
+    alphas |= {rules.link_question: settings.cor_alpha, independent: threshold}
     if step.verdict is Verdict.ALREADY_TRIED:
         return [_gate(*gate, empty="Not run: the subset is skipped.") for gate in alphas.items()]
 
     run = {(test.question, test.variables): test for test in step.all_tests()}
-    asked: dict[Question, Sequence[Names]] = {
-        Question.NON_GAUSSIAN: [(name,) for name in step.subset],
-        settings.ruleset.link_question: list(combinations(step.subset, 2)),
-    }
-    if settings.ruleset.curves:
-        del asked[Question.NON_GAUSSIAN]
-    found = [
-        _gate(q, alphas[q], rows=[_row(run.get((q, names)), ", ".join(names)) for names in groups])
-        for q, groups in asked.items()
-    ]
+    found = []
+    for question, alpha in list(alphas.items())[:-1]:
+        groups = combinations(step.subset, 1 if question is Question.NON_GAUSSIAN else 2)
+        rows = [_row(run.get((question, names)), ", ".join(names)) for names in groups]
+        found.append(_gate(question, alpha, rows=rows))
     cards = [_card(step, candidate, plots) for candidate in step.candidates]
-    return [*found, _gate(independent, alphas[independent], cards=cards)]
+    return [*found, _gate(independent, threshold, cards=cards)]
 
 
 def _gate(
@@ -152,7 +142,7 @@ def _card(step: Step, candidate: Candidate, plots: Plots | None) -> Card:
         if plots:
             removed = step.removed_from(other)
             item["plot"] = {
-                "x": (plots.curved if step.adjusted_for else plots.adjusted)(other, removed),
+                "x": plots.adjusted(other, removed),
                 "y": residual,
                 "xLabel": _without(other, removed),
                 "yLabel": f"residual of {name}",
