@@ -7,27 +7,31 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from .. import limits
 from ..analysis.alphas import SweepPoint
 from ..analysis.stability import Stability
 from ..engine.run import Run
-from ..engine.settings import Settings
-from ..engine.steps import Names, Step
-from ..engine.trace import Trace
-from ..errors import DataError, KnowledgeError
+from ..errors import DataError
 from ..worlds.world import World
-from . import manifest as json_parts
 from .archive import TOO_LARGE, Archive, not_a_run, pack_archive
-from .checks import read_stability, read_sweep, write_stability, write_sweep
 from .files import write_atomically
-from .manifest import entry, number, texts
-from .step_arrays import DamageError, StepArrays, UnknownValueError, pack_steps, unpack_steps
-from .step_checks import check_steps
-from .table_record import UNPREPARED, read_table_record, write_table
+from .manifest import (
+    LeftOut,
+    Manifest,
+    Position,
+    StoredCurve,
+    StoredLevel,
+    StoredStability,
+    as_weights,
+)
+from .restoring import restore_level, restore_run, restore_stability, restore_table
+from .step_arrays import DamageError, StepArrays, UnknownValueError, pack_steps
+from .typed_json import from_json
 
 SUFFIX = ".rcd"
 FORMAT = "rcd-widget run"
@@ -37,6 +41,14 @@ MAX_OBJECTS = 10_000_000
 MAX_NUMBERS = 120_000_000
 _STEPS = "steps/"
 _UPGRADE = "Upgrade with: pip install --upgrade rcd-widget"
+# What a file of version 1 would have said. Its data were used as they came.
+_UNPREPARED = {
+    "preparation": {},
+    "read_options": {},
+    "left_out": [],
+    "cautions": [],
+    "source_length": 0,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,33 +80,48 @@ def dump_run(saved: SavedRun) -> bytes:
         raise ValueError(f"The cursor is {saved.cursor}. Use 0 to {len(run.trace) - 1}.")
     steps = pack_steps(run.trace, table.names)
     _check_count(steps)
-    table_keys, table_arrays = write_table(table)
-    manifest = {
-        "format": FORMAT,
-        "version": VERSION,
-        "title": saved.title,
-        **table_keys,
-        "settings": asdict(run.settings),
-        "knowledge": json_parts.write_knowledge(run.knowledge),
-        "knowledge_text": saved.knowledge_text,
-        "coefficients": json_parts.write_weights(run.coefficients),
-        **({"curves": json_parts.write_curves(run.curves)} if run.curves else {}),
-        "cursor": int(saved.cursor),
-        "layout": {
-            name: {"x": min(max(float(x), 0.0), 1.0), "y": min(max(float(y), 0.0), 1.0)}
-            for name, (x, y) in saved.layout.items()
+    manifest = Manifest(
+        title=saved.title,
+        names=table.names,
+        notes=table.notes,
+        dropped_rows=table.dropped_rows,
+        preparation=table.preparation,
+        read_options=dict(table.read_options or {}),
+        source_length=table.source_length,
+        left_out=tuple(LeftOut(*column) for column in table.left_out),
+        cautions=table.cautions,
+        settings=run.settings,
+        knowledge=run.knowledge,
+        knowledge_text=saved.knowledge_text,
+        coefficients=as_weights(run.coefficients),
+        curves=tuple(StoredCurve(*arrow, c.knots, c.heights) for arrow, c in run.curves.items()),
+        cursor=saved.cursor,
+        layout={
+            name: Position(*np.clip(at, 0, 1))
+            for name, at in saved.layout.items()
             if name in table.names
         },
-        "truth": None if saved.truth is None else json_parts.write_world(saved.truth),
-        **({"stability": write_stability(saved.stability)} if saved.stability else {}),
-        **({"sweep": write_sweep(saved.sweep)} if saved.sweep else {}),
-        "vocabularies": steps.vocabularies,
-        "step_arrays": list(steps.arrays),
-    }
-    arrays = {_STEPS + key: array for key, array in steps.arrays.items()}
-    content = pack_archive(manifest, {**table_arrays, **arrays})
+        truth=saved.truth,
+        stability=_stored_stability(saved.stability) if saved.stability else None,
+        sweep=tuple(map(_stored_level, saved.sweep)),
+        vocabularies={label: tuple(words) for label, words in steps.vocabularies.items()},
+        step_arrays=tuple(steps.arrays),
+    )
+    arrays = {"data": table.values, "rows": table.source_rows.astype(np.int32)}
+    arrays |= {_STEPS + key: array for key, array in steps.arrays.items()}
+    content = pack_archive({"format": FORMAT, "version": VERSION, **manifest.to_json()}, arrays)
     _check_file_size(len(content))
     return content
+
+
+def _stored_stability(stability: Stability) -> StoredStability:
+    failed, ancestry = tuple(sorted(stability._failed)), as_weights(stability._ancestry)
+    return StoredStability(stability._plan, stability.pairs, failed, stability.failures, ancestry)
+
+
+def _stored_level(point: SweepPoint) -> StoredLevel:
+    arrows, pairs = point.graph.directed, ((min(p), max(p)) for p in point.graph.confounded)
+    return StoredLevel(point.k, point.alpha, tuple(sorted(arrows)), tuple(sorted(pairs)))
 
 
 def _check_file_size(size: int) -> None:
@@ -141,91 +168,37 @@ def _read(path: str | os.PathLike[str]) -> bytes:
 
 
 def _load(archive: Archive) -> SavedRun:
-    manifest = archive.manifest()
-    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
+    document = archive.manifest()
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise not_a_run()
-    version = entry(manifest, "version", int)
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise DamageError('its "version" is not the number of a format')
     if version > VERSION:
         raise DataError(
             f"The run was saved by a newer release, in format version {version}. This one reads "
             f"up to version {VERSION}. {_UPGRADE}"
         )
-    if version < 1:
-        raise DamageError(f"there is no format version {version}")
-    if version == 1:
-        manifest = {**manifest, **UNPREPARED}
-    run = _run(archive, manifest)
-    cursor = entry(manifest, "cursor", int)
-    if not 0 <= cursor < len(run.trace):
+    manifest = from_json(document | _UNPREPARED if version == 1 else document, Manifest)
+    row_numbers = archive.array("rows", dimensions=1) if version > 1 else None
+    table = restore_table(manifest, archive.array("data", dimensions=2), row_numbers)
+    # By the manifest's list, so that a lost array is not mistaken for an older file's.
+    arrays = {key: archive.array(_STEPS + key, dimensions=1) for key in set(manifest.step_arrays)}
+    steps = StepArrays(arrays, manifest.vocabularies)
+    _check_count(steps)
+    run = restore_run(manifest, table, steps)
+    if not 0 <= manifest.cursor < len(run.trace):
         raise DamageError("its cursor is on no step")
+    layout = {name: (at.x, at.y) for name, at in manifest.layout.items()}
+    if not all(n in table.names and 0 <= x <= 1 and 0 <= y <= 1 for n, (x, y) in layout.items()):
+        raise DamageError("its layout has an unknown variable, or a position outside 0 to 1")
     return SavedRun(
         run,
-        cursor,
-        _layout(manifest, run.table.names),
-        entry(manifest, "knowledge_text", str),
-        _truth(manifest),
-        entry(manifest, "title", str),
-        read_stability(manifest["stability"], run) if "stability" in manifest else None,
-        read_sweep(entry(manifest, "sweep", list), run.table.names) if "sweep" in manifest else (),
+        manifest.cursor,
+        layout,
+        manifest.knowledge_text,
+        manifest.truth,
+        manifest.title,
+        restore_stability(manifest.stability, run) if manifest.stability else None,
+        tuple(restore_level(level, table.names) for level in manifest.sweep),
     )
-
-
-def _run(archive: Archive, manifest: Any) -> Run:
-    table = read_table_record(archive, manifest)
-    names = table.names
-    settings = _settings(manifest)
-    try:
-        knowledge = json_parts.read_statements(entry(manifest, "knowledge", dict))
-        given = knowledge.resolve(names).given
-    except KnowledgeError as error:
-        raise DamageError(f"its knowledge is invalid ({_first_sentence(error)})") from error
-    vocabularies = entry(manifest, "vocabularies", dict)
-    packed = StepArrays(
-        # By the manifest's list, so that a lost array is not mistaken for an older file's.
-        {key: archive.array(_STEPS + key, 1) for key in set(texts(manifest, "step_arrays"))},
-        {label: texts(vocabularies, label) for label in vocabularies},
-    )
-    _check_count(packed)
-    pools = unpack_steps(packed, names)
-    check_steps(pools)
-    trace = Trace(names, pools[Step], frozenset((c, e) for e in names for c in given[e]))
-    coefficients = json_parts.read_weights(manifest, "coefficients")
-    run = Run(
-        table, settings, knowledge, trace, coefficients, curves=json_parts.read_curves(manifest)
-    )
-    if set(run.coefficients) != run.graph.directed:
-        raise DamageError("its coefficients do not belong to its arrows")
-    if not set(run.curves) <= run.graph.directed:
-        raise DamageError("its curves do not belong to its arrows")
-    return run
-
-
-def _settings(manifest: Any) -> Settings:
-    stored = entry(manifest, "settings", dict)
-    if unknown := sorted(stored.keys() - asdict(Settings()).keys()):
-        raise UnknownValueError(f"the setting {unknown[0][:40]!r}")
-    try:
-        return Settings(**stored)
-    except (ValueError, OverflowError) as error:
-        raise DamageError(f"its settings are invalid ({_first_sentence(error)})") from error
-
-
-def _layout(manifest: Any, names: Names) -> dict[str, tuple[float, float]]:
-    stored = entry(manifest, "layout", dict)
-    layout = {name: (number(at, "x"), number(at, "y")) for name, at in stored.items()}
-    if not all(name in names and 0 <= x <= 1 and 0 <= y <= 1 for name, (x, y) in layout.items()):
-        raise DamageError("its layout has an unknown variable, or a position outside 0 to 1")
-    return layout
-
-
-def _truth(manifest: Any) -> World | None:
-    if manifest.get("truth") is None:
-        return None
-    try:
-        return json_parts.read_world(manifest["truth"])
-    except DataError as error:
-        raise DamageError(f"its true graph is invalid ({_first_sentence(error)})") from error
-
-
-def _first_sentence(error: Exception) -> str:
-    return str(error).partition(". ")[0][:200]

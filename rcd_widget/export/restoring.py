@@ -1,0 +1,103 @@
+"""A run and its analyses, rebuilt from a saved file whose parts must agree with each other."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import limits
+from ..analysis.alphas import SweepPoint
+from ..analysis.jobs import Problem
+from ..analysis.stability import Stability
+from ..data.reading import READER_OPTIONS
+from ..data.table import Table
+from ..engine.graph import Graph
+from ..engine.run import Run
+from ..engine.steps import Names, Step
+from ..engine.trace import Trace
+from ..errors import KnowledgeError
+from ..stats.splines.basis import Curve
+from .manifest import Manifest, StoredLevel, StoredStability, by_arrow, only_known
+from .step_arrays import DamageError, StepArrays, unpack_steps
+from .step_checks import check_steps
+from .typed_json import invalid
+
+_MOST_RESAMPLES = 1_000_000
+
+
+def restore_table(manifest: Manifest, values: np.ndarray, numbers: np.ndarray | None) -> Table:
+    """``numbers`` are those of the rows in the source table, if the file has them."""
+    names, (rows, columns) = manifest.names, values.shape
+    limits.check_variables(columns)
+    limits.check_table_size(rows, columns)
+    if not limits.MIN_VARIABLES <= columns == len(names) == len(set(names)):
+        raise DamageError("its names do not fit the columns of its data")
+    if (
+        rows < limits.MIN_ROWS
+        or not np.isfinite(values).all()
+        or (values == values[0]).all(0).any()
+    ):
+        raise DamageError("its data have too few rows, missing values or a constant column")
+    if manifest.dropped_rows < 0 or manifest.source_length < 0:
+        raise DamageError("its count of rows is negative")
+    if numbers is not None and (
+        numbers.dtype.kind != "i" or len(numbers) != rows or (np.diff(numbers, prepend=0) < 1).any()
+    ):
+        raise DamageError("its row numbers do not fit its data")
+    return Table(
+        names,
+        values,
+        manifest.notes,
+        manifest.dropped_rows,
+        tuple(caution.after(manifest.preparation, names) for caution in manifest.cautions),
+        manifest.preparation,
+        tuple((column.name, column.reason) for column in manifest.left_out),
+        numbers,
+        manifest.source_length,
+        only_known(manifest.read_options, (*READER_OPTIONS, "transpose"), "keyword") or None,
+    )
+
+
+def restore_run(manifest: Manifest, table: Table, steps: StepArrays) -> Run:
+    names, knowledge = table.names, manifest.knowledge
+    try:
+        given = knowledge.resolve(names).given
+    except KnowledgeError as error:
+        raise invalid("knowledge", error) from error
+    pools = unpack_steps(steps, names)
+    check_steps(pools)
+    trace = Trace(names, pools[Step], frozenset((c, e) for e in names for c in given[e]))
+    curves = {(c.cause, c.effect): Curve(c.knots, c.heights) for c in manifest.curves}
+    coefficients = by_arrow(manifest.coefficients)
+    run = Run(table, manifest.settings, knowledge, trace, coefficients, curves=curves)
+    if set(coefficients) != run.graph.directed:
+        raise DamageError("its coefficients do not belong to its arrows")
+    if not set(curves) <= run.graph.directed:
+        raise DamageError("its curves do not belong to its arrows")
+    return run
+
+
+def restore_stability(stored: StoredStability, run: Run) -> Stability:
+    plan, pairs, failed = stored.plan, stored.pairs, stored.failed
+    if not (
+        len(stored.failures) == len(failed) < plan.count <= _MOST_RESAMPLES
+        and all(0 <= index < plan.count for index in failed)
+        and 0 < plan.size < plan.rows + plan.replace
+        and plan.rows == len(run.table.values)
+        and plan.seed >= 0
+        and all({p.a, p.b} <= set(run.table.names) for p in pairs)
+        and all(0 <= share <= 1 for p in pairs for share in (p.forward, p.backward, p.confounded))
+    ):
+        raise DamageError("its stability does not belong to its data")
+    fitted, ancestry = plan.count - len(failed), by_arrow(stored.ancestry)
+    problem = Problem.of(run)
+    return Stability(pairs, fitted, stored.failures, frozenset(failed), ancestry, plan, problem)
+
+
+def restore_level(stored: StoredLevel, names: Names) -> SweepPoint:
+    arrows, pairs = stored.directed, stored.confounded
+    if not {end for ends in (*arrows, *pairs) for end in ends} <= set(names):
+        raise DamageError("its sweep has an edge between unknown variables")
+    if not 0 < stored.alpha <= 1:
+        raise DamageError("its sweep has an impossible alpha")
+    graph = Graph(names, frozenset(arrows), frozenset(map(frozenset, pairs)))
+    return SweepPoint(stored.k, stored.alpha, len(arrows), len(pairs), graph)
