@@ -1,4 +1,4 @@
-"""Users' names as matplotlib text: literal, wrapped, and in a font that has their glyphs."""
+"""Users' names as matplotlib text: literal, and in a font that has their glyphs."""
 
 from __future__ import annotations
 
@@ -9,13 +9,7 @@ from typing import Any
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
-from ..engine.picture.names import wrapped
-
 _BASE_FAMILY = "DejaVu Sans"  # it comes with matplotlib
-
-
-def label(text: str, width: int | None = None) -> str:
-    return "\n".join(wrapped(text, width))
 
 
 def literal_style(text: str) -> dict[str, Any]:
@@ -25,7 +19,7 @@ def literal_style(text: str) -> dict[str, Any]:
 
 def _families(text: str) -> list[str]:
     families = [_BASE_FAMILY]
-    lacking = {ord(letter) for letter in text if letter != "\n"}
+    lacking = {ord(letter) for letter in text}
     lacking -= _glyphs(str(font_manager.findfont(_BASE_FAMILY)))
     for family, path in _installed() if lacking else ():
         if found := lacking & _glyphs(path):

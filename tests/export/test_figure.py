@@ -15,6 +15,7 @@ from needs import require
 from rcd_widget import simulate
 from rcd_widget.engine.picture.layout import causal_order, circle
 from rcd_widget.engine.picture.looks import strokes_of
+from rcd_widget.engine.picture.routing import points_on
 from rcd_widget.engine.state import replay
 from rcd_widget.export.figure import draw_graph, figure_bytes
 
@@ -32,7 +33,7 @@ def svg_texts(state, **options):
 
 def test_names_stay_literal_whatever_matplotlib_is_set_to():
     with matplotlib.rc_context({"text.usetex": True}):
-        texts = svg_texts(state_of((*AWKWARD, "bell\a")), title="$a$ & <b>")
+        texts = svg_texts(state_of((*AWKWARD, "bell\a", "$a$ & <b>")))
     assert set(texts) == {*"\n".join(AWKWARD).split("\n"), "bell\\x07", "$a$ & <b>"}
 
 
@@ -75,7 +76,8 @@ def test_nodes_keep_apart_and_edges_go_round_them(arrange):
     state = state_of(world.names, arrows=world.directed, confounded=world.confounded)
     (axes,) = draw_graph(state, layout=arrange(world.names, world.directed)).axes
     boxes = [p.get_bbox().padded(-0.06) for p in axes.patches if isinstance(p, FancyBboxPatch)]
-    shafts = np.vstack([p.get_path().vertices for p in axes.patches if isinstance(p, PathPatch)])
+    curves = [p.get_path().vertices for p in axes.patches if isinstance(p, PathPatch)]
+    shafts = np.vstack(list(map(points_on, curves)))
     assert len(boxes) == 20
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * 20
     assert sum(box.count_contains(shafts) for box in boxes) == 0

@@ -9,8 +9,9 @@ from statistics import fmean
 import networkx as nx
 import numpy as np
 
+from ..graph_text import Arrow
+
 Point = tuple[float, float]
-Link = tuple[str, str]
 Layout = dict[str, Point]
 _MOST_LINES_AVOIDED = 15  # past this no spot is clear of them
 _MOST_IN_A_ROW = 7
@@ -54,7 +55,7 @@ def _ellipse(names: Sequence[str]) -> Layout:
     return dict(zip(names, zip(xs, ys, strict=True), strict=True))
 
 
-def place_hidden(layout: Layout, hidden: Sequence[str], links: Collection[Link]) -> Layout:
+def place_hidden(layout: Layout, hidden: Sequence[str], links: Collection[Arrow]) -> Layout:
     """Add each hidden cause near its effects, but clear of the other nodes and their arrows."""
     placed = dict(layout)
     spots = [(x / 12, y / 12) for x in range(13) for y in range(13)]
@@ -80,7 +81,7 @@ def _overlap(spot: Point, others: Iterable[Point], room: float) -> float:
     return max(0.0, room - min((math.dist(spot, other) for other in others), default=room))
 
 
-def causal_order(names: Sequence[str], links: Iterable[Link]) -> Layout:
+def causal_order(names: Sequence[str], links: Iterable[Arrow]) -> Layout:
     """Layers, with causes above their effects and each node near those it is linked to."""
     graph = nx.DiGraph()
     graph.add_nodes_from(names)

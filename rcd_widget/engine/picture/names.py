@@ -10,9 +10,9 @@ from ..graph_text import visible
 _ONE_LINE = 18
 
 
-def wrapped(text: str, width: int | None = None) -> list[str]:
+def wrapped(text: str) -> list[str]:
     """Long text is wrapped, never cut, since names often differ only at the end."""
-    width = width or max(_ONE_LINE, round(2.5 * math.sqrt(len(text))))
+    width = max(_ONE_LINE, round(2.5 * math.sqrt(len(text))))
     lines = [visible(line) for line in text.splitlines()]
     return [part for line in lines for part in _wrap(line, width)]
 
