@@ -82,10 +82,18 @@ _SIGNS = "|".join(f"(?P<{kind.name}>{pattern})" for kind, pattern in _PATTERNS.i
 # As in a shell, a comment starts a word, so that a bare name such as C# stays whole.
 _COMMENT = r"(?P<comment>(?<![^\s;])(?:[#＃]|//))"
 _SIGN = re.compile(f"{_SIGNS}|{_COMMENT}")
-_SIGN_OR_BRACE = re.compile(f"{_SIGNS}|{_COMMENT}|}}")
+_SIGN_WITHIN = {"": _SIGN, **{end: re.compile(f"{_SIGNS}|{_COMMENT}|{end}") for end in "}]"}}
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 _BLANKS = re.compile(rf"[\s{_INVISIBLE}]*")
-_MARKER = re.compile(r"(?:[-*•–]|(\d{1,6})[.)])\s+")
+# A star before an arrow stands for every variable, and is no bullet.
+_ARROWS = "|".join(_PATTERNS[k] for k in (Kind.NOT_ARROW, Kind.NOT_BACK, Kind.ARROW, Kind.BACK))
+_MARKER = re.compile(rf"(?:[-•–]|\*(?!\s*(?:{_ARROWS}))|(\d{{1,6}})[.)])\s+")
+QUOTED = r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|“[^“”"]*”|‘[^’']*’"""
+_OWNER = rf"({QUOTED}|[^=;\s][^=;]{{0,500}}?)"
+# The start of an ancestor set: M_C =, M_{C} =, M[C] = or M(C) =, and then a bracket or ∅.
+_SET_OF = re.compile(
+    rf"M(?:_\{{{_OWNER}\}}|_{_OWNER}|\[{_OWNER}\]|\({_OWNER}\))\s*=\s*(?:(\[)|∅|set\(\)|(?=\{{))"
+)
 _CLOSERS = {
     '"': '"',
     "'": "'",
@@ -113,7 +121,7 @@ def split_lines(text: str) -> list[str]:
 def read_lines(text: str) -> Iterator[Line]:
     """Tokenize every line, blank ones too."""
     for number, line in enumerate(split_lines(text), start=1):
-        yield _read_line(number, line.rstrip())
+        yield read_line(number, line)
 
 
 def _skip_blanks(text: str, position: int) -> int:
@@ -121,25 +129,31 @@ def _skip_blanks(text: str, position: int) -> int:
     return blanks.end() if blanks else position
 
 
-def _read_line(number: int, text: str) -> Line:
-    position = _skip_blanks(text, 0)
-    text, position = text[position:], 0
+def read_line(number: int, text: str) -> Line:
+    """Tokenize one line. ``M_C = {A, B}`` gives the tokens of ``"C": A, B``."""
+    text, position = text[_skip_blanks(text, 0) :].rstrip(), 0
     item = None
     if marker := _MARKER.match(text):
         position = marker.end()
         item = int(marker[1]) if marker[1] else None
     tokens: list[Token] = []
     comment = ""
-    in_braces = False
+    closer = ""  # of the bracket that is open
     while (position := _skip_blanks(text, position)) < len(text):
-        if text[position] == ("}" if in_braces else "{"):
-            in_braces = not in_braces
+        starts_clause = not closer and (not tokens or tokens[-1].kind is Kind.SEMICOLON)
+        if starts_clause and (head := _SET_OF.match(text, position)):
+            name = next(filter(None, head.groups()))
+            name = _read_quoted(number, name, 0)[0] if name[0] in _CLOSERS else name.strip()
+            tokens += [Token(Kind.NAME, name, quoted=True), Token(Kind.COLON, "=")]
+            closer, position = "]" if head[5] else "", head.end()
+        elif text[position] == (closer or "{"):
+            closer = "" if closer else "}"
             position += 1
         elif text[position] in _CLOSERS:
             name, position = _read_quoted(number, text, position)
             tokens.append(Token(Kind.NAME, name, quoted=True))
         else:
-            sign = (_SIGN_OR_BRACE if in_braces else _SIGN).search(text, position)
+            sign = _SIGN_WITHIN[closer].search(text, position)
             if sign is None or sign.start() > position:
                 end = sign.start() if sign else len(text)
                 name = re.sub(f"[{_INVISIBLE}]", "", text[position:end])
@@ -151,8 +165,11 @@ def _read_line(number: int, text: str) -> Line:
             else:
                 tokens.append(Token(Kind[str(sign.lastgroup)], sign[0]))
                 position = sign.end()
-    if in_braces:
-        raise NotationError(number, "a { is never closed. Add the }, or put the name in quotes.")
+    if closer:
+        opener = "{" if closer == "}" else "["
+        raise NotationError(
+            number, f"a {opener} is never closed. Add the {closer}, or put the name in quotes."
+        )
     return Line(number, tuple(tokens), comment, item)
 
 

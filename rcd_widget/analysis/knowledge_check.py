@@ -15,7 +15,17 @@ import networkx as nx
 
 from ..engine.graph import Arrow
 from ..engine.history import History
-from ..engine.knowledge import Ancestor, Knowledge, NotAncestor, Statement
+from ..engine.knowledge import (
+    Ancestor,
+    Knowledge,
+    NotAncestor,
+    Randomised,
+    Root,
+    Sink,
+    Statement,
+    forbidden_pairs,
+)
+from ..engine.randomised import imbalances
 from ..engine.steps import Stage, Status, Verdict
 
 
@@ -46,7 +56,7 @@ class _Side:
 def check_knowledge(knowledge: Knowledge, history: History) -> tuple[Finding, ...]:
     if not knowledge:
         return ()
-    witness = _Witness(history)
+    witness = _Witness(knowledge, history)
     return tuple(witness.judge(statement) for statement in knowledge.statements)
 
 
@@ -56,9 +66,13 @@ def hidden_confounder_tests(history: History) -> Iterator[int]:
 
 
 class _Witness:
-    def __init__(self, history: History) -> None:
+    def __init__(self, knowledge: Knowledge, history: History) -> None:
         trace = history.trace
         self._history = history
+        self._imbalances = {
+            name: imbalances(trace, knowledge.resolve(trace.names), name)
+            for name in knowledge.randomised
+        }
         self._found = nx.DiGraph()
         self._found.add_nodes_from(trace.names)
         for index in trace.change_indices:
@@ -89,6 +103,11 @@ class _Witness:
         path = nx.shortest_path(self._found, cause, effect)
         return tuple(sorted({self._found.edges[link]["step"] for link in pairwise(path)}))
 
+    def _effects(self, cause: str, effect: str) -> tuple[int, ...]:
+        """The steps that found ``effect`` to depend on a randomised ``cause``."""
+        trace, steps = self._history.trace, self._history.of(cause, effect)
+        return tuple(i for i in steps if trace.verdict_at(i) is Verdict.RANDOMISED_EFFECT)
+
     def _refusals(self, *links: Arrow) -> tuple[int, ...]:
         return tuple(i for i, implied in self._refused.items() if not implied.isdisjoint(links))
 
@@ -107,11 +126,26 @@ class _Witness:
             if self._unrelated(cause, effect):
                 silence = "The tests detect no link between them, but could miss a weak one."
         if isinstance(statement, Ancestor):
-            support = _Side(f"{found}.", self._chain(cause, effect))
+            support = _Side(f"{found}.", self._chain(cause, effect) or self._effects(cause, effect))
             against = _Side(f"{reverse} instead.", self._refusals((effect, cause)))
         elif isinstance(statement, NotAncestor):
             against = _Side(f"{found}.", self._refusals((cause, effect)))
+            if effect in (related := self._imbalances.get(cause, {})):
+                reason = f"{effect} is related to {cause}, which is given as randomised."
+                against = _Side(reason, (related[effect],))
             support = _Side(f"{reverse}, which rules out the reverse.", self._chain(effect, cause))
+        elif isinstance(statement, Randomised):
+            # Unrelated baseline columns do not show that it was randomised.
+            related, support = self._imbalances[statement.name], _Side("", ())
+            reason = f"It is related to {', '.join(related)}, which it cannot affect."
+            against = _Side(reason, tuple(related.values()))
+            silence = "No test finds it related to a variable that it cannot affect."
+        elif isinstance(statement, Root | Sink):
+            relative = "an ancestor" if isinstance(statement, Root) else "a descendant"
+            refused = self._refusals(*forbidden_pairs(statement, self._history.trace.names))
+            against = _Side(f"The tests find {relative} of {statement.name}.", refused)
+            support = _Side("", ())
+            silence = f"No test finds {relative} of {statement.name}, but they could miss one."
         else:
             backwards = list(statement.forbidden())
             against = _Side("The tests find a later tier first.", self._refusals(*backwards))

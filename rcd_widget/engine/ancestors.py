@@ -17,6 +17,7 @@ from itertools import combinations
 from .ancestry import Ancestry
 from .dropped import Dropped, Progress
 from .examiner import examiner, verdict_on
+from .randomised import examine_randomised
 from .rules import Rules
 from .steps import Candidate, Change, Edit, Names, Stage, Status, Step, Verdict
 from .tester import Tester
@@ -44,16 +45,18 @@ def find_ancestors(
             if subset is None or isinstance(subset, Dropped):  # from the sieve
                 yield subset
                 continue
-            common, own = tester.adjustment(ancestry, subset)  # line 9: H_U
-            found = ancestry.found_within(subset)  # for line 16, where given links do not count
-            tests, candidates, verdict = examine(subset, common, own, found)  # lines 11-24
-            changes: tuple[Change, ...] = ()
-            if verdict is Verdict.SINK_FOUND or verdict is Verdict.SEVERAL_SINKS:
-                candidates, verdict, changes = accept_sink(subset, candidates, ancestry, rules)
-                changed |= any(change.edit is Edit.ANCESTOR for change in changes)  # line 28
-            yield Step(
-                stage, passes, level, subset, verdict, common, tests, candidates, changes, own
-            )
+            if ancestry.is_randomised_pair(subset):  # not in the paper: its direction is known
+                step = examine_randomised(passes, subset, ancestry, tester)
+            else:
+                common, own = tester.adjustment(ancestry, subset)  # line 9: H_U
+                found = ancestry.found_within(subset)  # for line 16, where given links do not count
+                tests, tried, verdict = examine(subset, common, own, found)  # lines 11-24
+                edits: tuple[Change, ...] = ()
+                if verdict is Verdict.SINK_FOUND or verdict is Verdict.SEVERAL_SINKS:
+                    tried, verdict, edits = accept_sink(subset, tried, ancestry, rules)
+                step = Step(stage, passes, level, subset, verdict, common, tests, tried, edits, own)
+            changed |= any(change.edit is Edit.ANCESTOR for change in step.changes)  # line 28
+            yield step
         level = 1 if changed else level + 1  # lines 29-32
     return passes
 

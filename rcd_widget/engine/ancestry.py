@@ -24,6 +24,7 @@ class Ancestry:
         self.known = {name: frozenset(constraints.given[name]) for name in order}
         self.found: dict[str, frozenset[str]] = dict.fromkeys(order, frozenset())
         self.constrained = any(constraints.forbidden.values())
+        self.randomised = constraints.randomised
         self._forbidden = constraints.forbidden
         self._position = {name: index for index, name in enumerate(order)}
         self._found_links: set[Names] = set()
@@ -71,6 +72,9 @@ class Ancestry:
         touched &= np.logical_or.reduce(members == effect)
         (rows,) = touched.nonzero()
         return rows.item(0) if len(rows) else len(touched)
+
+    def is_randomised_pair(self, subset: Names) -> bool:
+        return len(subset) == 2 and not self.randomised.isdisjoint(subset)
 
     def closes_cycle(self, sink: str, subset: Names) -> bool:
         below = self._leads_to[self._position[sink]]

@@ -7,6 +7,7 @@ from itertools import combinations, islice
 
 from .ancestry import Ancestry
 from .memo import answers, at_once
+from .randomised import as_effect
 from .steps import Change, Edit, Names, Outcome, Stage, Step, Test, Verdict
 from .tester import Tester
 
@@ -54,7 +55,9 @@ def find_confounded_pairs(
             verdict = Verdict.RELATED if found else Verdict.RELATED_BY_KNOWLEDGE
             yield Step(Stage.CONFOUNDERS, pass_number, 0, (a, b), verdict)
         else:
-            yield next(tested)
+            step = next(tested)
+            explained = step.verdict is Verdict.CONFOUNDED and ancestry.is_randomised_pair((a, b))
+            yield as_effect(step, ancestry) if explained else step
 
 
 def _tests(

@@ -18,6 +18,7 @@ from .evidence import SampleEvidence
 from .graph import Arrow, Graph
 from .knowledge import Knowledge
 from .method import method_for
+from .randomised import imbalance_notes, still_relevant
 from .repair.notes import direction_notes
 from .settings import Settings
 from .state import State
@@ -57,9 +58,10 @@ class Run:
 
     @property
     def cautions(self) -> tuple[Caution, ...]:
-        """The doubts about the table that bear on these rules. A bend needs no special noise."""
+        """The doubts about the table that bear on these rules and this knowledge."""
         spared = None if self.settings.ruleset.tests_normality else Kind.GAUSSIAN
-        return tuple(caution for caution in self.table.cautions if caution.kind is not spared)
+        cautions = (caution for caution in self.table.cautions if caution.kind is not spared)
+        return tuple(still_relevant(cautions, self.knowledge.randomised))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -67,6 +69,9 @@ class Run:
         doubts = self.table.notes
         if self.cautions != self.table.cautions:
             doubts = tuple(caution.advice() for caution in self.cautions)
+        if self.knowledge.randomised:
+            constraints = self.knowledge.resolve(self.table.names)
+            doubts = (*imbalance_notes(self.trace, constraints), *doubts)
         return doubts + direction_notes(self.trace, self.graph, bends=bool(self.curves))
 
     def effect(self, cause: str, effect: str) -> np.ndarray:

@@ -40,13 +40,16 @@ Sifted = Names | Dropped | None
 
 
 class _Open(NamedTuple):
-    """A subset that the gates did not settle, with the members to be fitted as its sink."""
+    """A subset that the gates did not settle, with the members to be fitted as its sink.
+
+    A ``special`` one has an undefined test or is a randomised pair, and always goes to the loop.
+    """
 
     row: int
     subset: Names
     common: Names
     candidates: list[bool]
-    undefined: bool
+    special: bool
 
 
 class Sieve:
@@ -56,6 +59,7 @@ class Sieve:
         # Whether a test of independence gives a clear no. NaN does not.
         fcorr = settings.independence == "fcorr"
         self._fails = partial(le, settings.ind_corr) if fcorr else partial(ge, settings.ind_alpha)
+        self._randomised = np.array([name in ancestry.randomised for name in ancestry.order])
         self._record = Record(ancestry.order)
         self._replay = Replay(self._record, settings)
         self._numbers: dict[int, int] = {}  # of each H_U, by its bits
@@ -88,7 +92,7 @@ class Sieve:
     def _sift(
         self, pass_number: int, members: np.ndarray, last_seen: np.ndarray
     ) -> Generator[None, None, tuple[Block, list[_Open]]]:
-        """The gates as `Examiner` applies them. An undefined test is left for it to judge."""
+        """The gates as `Examiner` applies them. It is left to judge the special cases."""
         settings, rules, order = self._settings, self._settings.ruleset, self._ancestry.order
         record, evidence = self._record, self._evidence
         (size, count), shape = members.shape, _shape(len(members))
@@ -125,15 +129,18 @@ class Sieve:
             verdicts[links.any(axis=0)] = _CODE[Verdict.ALREADY_KNOWN]
         verdicts[~passed] = _CODE[Verdict.GAUSSIAN]
         verdicts[repeated] = _CODE[Verdict.ALREADY_TRIED]
-        undefined = np.isnan(normality.sum(axis=0) + correlation.sum(axis=0)) & ~repeated
-        (rows,) = (any_candidate | undefined).nonzero()
+        special = np.isnan(normality.sum(axis=0) + correlation.sum(axis=0)) & ~repeated
+        if size == 2 and self._ancestry.randomised:
+            randomised = self._randomised[members].any(axis=0) & ~repeated
+            candidates, special = candidates & ~randomised, special | randomised
+        (rows,) = (any_candidate | special).nonzero()
         opened = map(
             _Open,
             rows.tolist(),
             zip(*[map(order.__getitem__, one) for one in members[:, rows].tolist()], strict=True),
             map(record.commons.__getitem__, commons[rows].tolist()),
             candidates[:, rows].T.tolist(),
-            undefined[rows].tolist(),
+            special[rows].tolist(),
         )
         narrow = members.astype(np.uint16), commons.astype(np.int32)
         return Block(self._replay, pass_number, *narrow, links, verdicts), list(opened)
@@ -170,7 +177,7 @@ class Sieve:
         may_use, ols_first = settings.uses_mlhsicr, settings.ruleset.ols_before_mlhsicr
         taken: list[tuple[list[Arguments], bool]] = []
         effort, enough = 0, at_once(self._evidence.sink_fit)
-        for row, subset, common, candidates, undefined in opened:
+        for row, subset, common, candidates, special in opened:
             if row >= end or effort >= enough:
                 break
             mlhsicr, asked = may_use and len(subset) > 2, []
@@ -181,13 +188,13 @@ class Sieve:
                 )
                 if asked[-1] not in fits:
                     effort += len(others) * (_MLHSICR_EFFORT if mlhsicr else 1)
-            taken.append((asked, undefined))
+            taken.append((asked, special))
         yield from self._fit(taken)
         if may_use and ols_first:
             for asked, _ in taken:
                 asked[:] = [(*q[:4], len(q[1]) > 1 and self._dependent(q)) for q in asked]
             yield from self._fit(taken)
-        return [undefined or not all(map(self._dependent, asked)) for asked, undefined in taken]
+        return [special or not all(map(self._dependent, asked)) for asked, special in taken]
 
     def _fit(self, taken: list[tuple[list[Arguments], bool]]) -> Generator[None, None, None]:
         fits = self._record.sink_fits

@@ -67,6 +67,7 @@ class Status(Enum):
     UNDEFINED = "undefined"
     BLOCKED = "blocked"  # it passed every test, but prior knowledge rules it out
     SINK = "sink"
+    RANDOMISED = "randomised"  # nothing causes it, so it is not tried
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,6 +120,13 @@ class Verdict(Enum):
     REORDERED = "reordered"  # the arrows are redrawn from a new causal order
     # Any stage
     UNDEFINED = "undefined"
+    # Ancestors or confounders, for a pair with a randomised member. A pickled trace holds places in
+    # this list, so new verdicts go last.
+    RANDOMISED_EFFECT = "randomised-effect"
+    IMBALANCE = "imbalance"  # they are dependent, but knowledge rules out an effect
+
+
+RANDOMISED_VERDICTS = (Verdict.RANDOMISED_EFFECT, Verdict.IMBALANCE)
 
 
 class Edit(Enum):
@@ -195,6 +203,11 @@ class Step:
         if self.adjusted_for:
             return self.adjusted_for[self.subset.index(name)]
         return self.common_ancestors
+
+    @property
+    def randomised(self) -> Names:
+        """The randomised members of a pair in the ancestor search, which tries no sink there."""
+        return tuple(c.variable for c in self.candidates if c.status is Status.RANDOMISED)
 
     @property
     def sink(self) -> str | None:

@@ -16,7 +16,16 @@ from ..analysis.stability import PairFrequency, Resampling
 from ..data.cautions import Caution, Kind, Remedy
 from ..data.preparation import KEYWORDS, Preparation
 from ..engine.graph import Arrow
-from ..engine.knowledge import Ancestor, Knowledge, NotAncestor, Statement, Tiers
+from ..engine.knowledge import (
+    Ancestor,
+    Knowledge,
+    NotAncestor,
+    Randomised,
+    Root,
+    Sink,
+    Statement,
+    Tiers,
+)
 from ..engine.settings import Settings
 from ..engine.steps import Names
 from ..worlds.world import World
@@ -30,6 +39,9 @@ _CLOSEST_KNOTS = 1e-12  # as a share of their range
 _STATEMENTS: dict[str, type[Statement]] = {
     "ancestor": Ancestor,
     "not-ancestor": NotAncestor,
+    "root": Root,
+    "sink": Sink,
+    "randomised": Randomised,
     "tiers": Tiers,
 }
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from ..engine.steps import (
+    RANDOMISED_VERDICTS,
     Candidate,
     Change,
     Names,
@@ -35,7 +36,8 @@ _FAILED_TEST_BEHIND = {
     Verdict.UNCORRELATED: (Question.CORRELATED, Question.DEPENDENT),
 }
 _UNTESTED = (Verdict.RELATED, Verdict.RELATED_BY_KNOWLEDGE)
-# All other verdicts belong to the repair stage, but for UNDEFINED, which any stage can reach.
+# All other verdicts belong to the repair stage, but for UNDEFINED, which any stage can reach,
+# and those on a randomised pair.
 _STAGE_OF = {
     **dict.fromkeys([*_CANDIDATE_BEHIND, *_FAILED_TEST_BEHIND], Stage.ANCESTORS),
     **dict.fromkeys([Verdict.ALREADY_KNOWN, Verdict.ALREADY_TRIED], Stage.ANCESTORS),
@@ -100,6 +102,11 @@ def _step(step: Step) -> bool:
     if step.pass_number < 1 or len(step.adjusted_for) not in (0, len(subset)):
         return False
     stage = _STAGE_OF.get(step.verdict, Stage.REPAIR)
+    if step.verdict in RANDOMISED_VERDICTS:
+        stage = Stage.ANCESTORS if step.level else Stage.CONFOUNDERS
+        effect = step.verdict is Verdict.RANDOMISED_EFFECT
+        if not (len(subset) == 2 and len(step.tests) == 1 and bool(step.changes) == effect):
+            return False
     if step.stage is not stage and step.verdict is not Verdict.UNDEFINED:
         return False
     if step.stage is Stage.ANCESTORS:
@@ -126,7 +133,7 @@ def _ancestor_step(step: Step) -> bool:
     if step.verdict is Verdict.ALREADY_TRIED:
         return not (candidates or step.changes)
     # The curved rules test no normality, and list what is regressed out of each member.
-    if not (step.tests or step.adjusted_for) or len(candidates) != len(subset):
+    if not (step.tests or step.adjusted_for or step.randomised) or len(candidates) != len(subset):
         return False
     statuses = []
     for name, candidate in zip(subset, candidates, strict=True):
@@ -134,7 +141,7 @@ def _ancestor_step(step: Step) -> bool:
             return False
         statuses.append(candidate.status)
     return (
-        statuses.count(Status.NOT_REACHED) in (0, len(subset))
+        (statuses.count(Status.NOT_REACHED) in (0, len(subset)) or bool(step.randomised))
         and _has_grounds(step, statuses)
         and all(change.source in subset and change.target in subset for change in step.changes)
     )
@@ -146,6 +153,8 @@ def _has_grounds(step: Step, statuses: Sequence[Status]) -> bool:
         return any(t.question in questions and t.outcome is Outcome.NO for t in step.all_tests())
     if step.verdict is Verdict.ALREADY_KNOWN:
         return Status.HAS_ANCESTOR in statuses or Status.IS_ANCESTOR in statuses
+    if step.verdict in RANDOMISED_VERDICTS:
+        return Status.RANDOMISED in statuses
     if step.verdict in _SINK_ACCEPTED and statuses.count(Status.SINK) != 1:
         return False
     return step.verdict is Verdict.UNDEFINED or _CANDIDATE_BEHIND[step.verdict] in statuses

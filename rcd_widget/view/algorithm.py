@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..engine.rules import Rules
-from ..engine.steps import Stage, Step, Verdict
+from ..engine.steps import RANDOMISED_VERDICTS, Stage, Step, Verdict
 from .repair_words import REPAIR_LINES, repair_line
 
 _LINE_OF = {
@@ -25,10 +25,18 @@ _LINE_OF = {
     Verdict.NOT_CONFOUNDED: 4,
     Verdict.UNDEFINED: 2,
 }
+_RANDOMISED_LINE = {Stage.ANCESTORS: 9, Stage.CONFOUNDERS: 5}
 
 
-def lines(stage: Stage, rules: Rules) -> tuple[str, ...]:
-    """Leading spaces give the indentation."""
+def lines(stage: Stage, rules: Rules, randomised: bool = False) -> tuple[str, ...]:
+    """Leading spaces give the indentation. A run with a ``randomised`` variable has a line more."""
+    usual = _usual_lines(stage, rules)
+    if randomised and stage in _RANDOMISED_LINE:
+        return (*usual, f"Randomised and {rules.link_question.value}? It is the cause")
+    return usual
+
+
+def _usual_lines(stage: Stage, rules: Rules) -> tuple[str, ...]:
     linked = rules.link_question.value
     if stage is Stage.ANCESTORS and rules.curves:
         return (
@@ -79,4 +87,6 @@ def lines(stage: Stage, rules: Rules) -> tuple[str, ...]:
 
 
 def current_line(step: Step) -> int:
+    if step.randomised or step.verdict in RANDOMISED_VERDICTS:
+        return _RANDOMISED_LINE[step.stage]
     return repair_line(step) if step.stage is Stage.REPAIR else _LINE_OF[step.verdict]

@@ -37,7 +37,7 @@ class Frames:
     @cached_property
     def outline(self) -> Outline:
         trace, rows = self.run.trace, len(self.run.table.values)
-        rules = self.run.settings.ruleset
+        rules, randomised = self.run.settings.ruleset, bool(self.run.knowledge.randomised)
         return {
             "names": list(trace.names),
             "labels": list(self.run.table.labels.values()),
@@ -54,7 +54,7 @@ class Frames:
                 for p in trace.passes
             ],
             "changes": list(trace.change_indices),
-            "lines": {s.value: algorithm.lines(s, rules) for s in Stage},
+            "lines": {s.value: algorithm.lines(s, rules, randomised) for s in Stage},
             "glossary": GLOSSARY,
             "coaching": {s.value: [text(hint)] for s, hint in coaching(rules).items()},
             "opening": OPENING,

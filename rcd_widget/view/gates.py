@@ -39,7 +39,7 @@ _STATUS = {
 
 
 def gates(step: Step, settings: Settings, plots: Plots | None) -> list[Gate]:
-    if step.stage is Stage.ANCESTORS:
+    if step.stage is Stage.ANCESTORS and not step.randomised:
         return _ancestor_gates(step, settings, plots)
     found = [_options(step)] if step.options else []
     for question in dict.fromkeys(test.question for test in step.tests):
@@ -49,8 +49,8 @@ def gates(step: Step, settings: Settings, plots: Plots | None) -> list[Gate]:
     if not found:
         why = "Not run." if step.stage is Stage.REPAIR else "Not run: this pair is already related."
         return [_gate(settings.ruleset.link_question, settings.cor_alpha, empty=why)]
-    if plots and len(step.adjusted_for) == len(step.subset) == 2:
-        (a, b), (from_a, from_b) = step.subset, step.adjusted_for
+    if plots and (step.randomised or len(step.adjusted_for) == len(step.subset) == 2):
+        (a, b), (from_a, from_b) = step.subset, map(step.removed_from, step.subset)
         plot: Plot = {
             "x": plots.adjusted(a, from_a),
             "y": plots.adjusted(b, from_b),

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from ..engine.history import History
 from ..engine.rules import Rules
-from ..engine.steps import Stage, Verdict
+from ..engine.steps import RANDOMISED_VERDICTS, Stage, Verdict
 from .shapes import Question
 
 NO_SINK = "No sink"
@@ -37,6 +37,8 @@ def question_at(history: History, index: int) -> Question | None:
     """None where there is nothing to read off the evidence, or nothing new."""
     step = history.trace[index]
     if step.verdict in (Verdict.UNDEFINED, Verdict.ALREADY_KNOWN) or history.repeats(index):
+        return None
+    if step.randomised or step.verdict in RANDOMISED_VERDICTS:
         return None
     if step.stage is Stage.ANCESTORS:
         return Question(

@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from ..engine.history import History
 from ..engine.rules import Rules
-from ..engine.steps import Edit, Outcome, Question, Stage, Status, Step, Verdict
+from ..engine.steps import (
+    RANDOMISED_VERDICTS,
+    Edit,
+    Outcome,
+    Question,
+    Stage,
+    Status,
+    Step,
+    Verdict,
+)
 from .repair_words import repair_sentence
 from .words import agree, listed
 
@@ -28,6 +37,8 @@ LABELS = {
     Verdict.RELATED: "Not tested",
     Verdict.RELATED_BY_KNOWLEDGE: "Hidden by knowledge",
     Verdict.UNDEFINED: "Cannot be tested",
+    Verdict.RANDOMISED_EFFECT: "Effect of randomising",
+    Verdict.IMBALANCE: "Related despite randomising",
 }
 # Why a pair has no arrow, where that is no evidence of a hidden cause.
 OBSTACLES = {
@@ -53,6 +64,8 @@ def sentence(history: History, index: int) -> str:
             f"Nothing is decided about {listed(step.subset)}: a test cannot be computed, because "
             "a regression leaves no variance or there are too few rows for it."
         )
+    if step.verdict in RANDOMISED_VERDICTS:
+        return _randomised(step)
     if step.stage is Stage.ANCESTORS:
         return _ancestors(step)
     if step.stage is Stage.PARENTS:
@@ -169,6 +182,24 @@ def _ancestors(step: Step) -> str:
     return (
         f"Nothing is learned about {everyone}: no candidate leaves an independent residual"
         f"{_once_removed(step)}. A shared cause would do that, and so would a poor fit."
+    )
+
+
+def _randomised(step: Step) -> str:
+    first = step.stage is Stage.ANCESTORS
+    rest = " once their parents are regressed out" if any(step.adjusted_for) else ""
+    linked = _link_words(step)[0] + (_once_removed(step) if first else rest)
+    if step.verdict is Verdict.IMBALANCE:
+        return (
+            f"{listed(step.subset)} get no edge, though they are {linked}: randomising rules out "
+            "a shared cause, and your knowledge rules out an effect. This is chance, or one of "
+            "those statements is wrong."
+        )
+    cause, effect = step.changes[0].source, step.changes[0].target
+    claim = f"{cause} is an ancestor of {effect}" if first else f"{cause} → {effect} is drawn"
+    return (
+        f"{claim}: they are {linked}, and {cause} was randomised, so neither {effect} nor a "
+        "hidden cause can be behind that."
     )
 
 

@@ -60,6 +60,8 @@ def _verdict(run: Run, history: History, a: str, b: str) -> tuple[str, str]:
     if (a, b) in state.arrows:
         if repaired:
             answer = "The repair stage found that this arrow explains the pair best."
+        elif a in run.knowledge.randomised:
+            answer = f"{a} was randomised, and {b} depends on it beyond its other known causes."
         elif (a, b) in state.found:
             answer = (
                 f"A test found {a} to be an ancestor of {b}, and another that it acts directly."
@@ -75,6 +77,8 @@ def _verdict(run: Run, history: History, a: str, b: str) -> tuple[str, str]:
         answer = "The test that would decide it could not be computed."
     elif (a, b) in state.ancestors or _leads_to(state, a, b):
         answer = f"{a} is an ancestor of {b}, but shows no direct effect on it."
+    elif history.last_verdict(a, b, Stage.CONFOUNDERS) is Verdict.IMBALANCE:
+        answer = "They are related, but your knowledge rules out both an effect and a shared cause."
     elif run.settings.ruleset.repairs:
         answer = "No edge between them explains the data well enough to earn its place."
     else:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from .statements import Statement
-from .validation import forbidden_pairs, given_graph
+from .statements import Randomised, Statement, forbidden_pairs
+from .validation import given_graph
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def derive_constraints(statements: Sequence[Statement], names: Sequence[str]) ->
     # Each variable starts out barred from itself, which is what rules out a cycle below.
     barred = {name: {name} for name in names}
     for statement in statements:
-        for cause, effect in forbidden_pairs(statement):
+        for cause, effect in forbidden_pairs(statement, names):
             barred[effect].add(cause)
     # If a may not reach b, then no descendant of a may reach any ancestor of b.
     downstream = {name: nx.descendants(graph, name) | {name} for name in names}
@@ -46,4 +46,9 @@ def derive_constraints(statements: Sequence[Statement], names: Sequence[str]) ->
     for name in names:
         causes = set().union(*(barred[effect] for effect in downstream[name]))
         forbidden[name] = frozenset().union(*(downstream[cause] for cause in causes)) - {name}
-    return Constraints({name: frozenset(nx.ancestors(graph, name)) for name in names}, forbidden)
+    given = {name: frozenset(nx.ancestors(graph, name)) for name in names}
+    return Constraints(given, forbidden, randomised_in(statements))
+
+
+def randomised_in(statements: Iterable[Statement]) -> frozenset[str]:
+    return frozenset(s.name for s in statements if isinstance(s, Randomised))

@@ -9,10 +9,19 @@ from typing import Any
 
 from ...errors import KnowledgeError, KnowledgeWarning
 from ...notation import shorten
-from .constraints import Constraints, derive_constraints
+from .constraints import Constraints, derive_constraints, randomised_in
 from .matrix import matrix_statements
 from .sources import Source, naming_file, read_source
-from .statements import Ancestor, NotAncestor, Statement, Tiers, as_names, as_tiers, renamed
+from .statements import (
+    Ancestor,
+    NotAncestor,
+    Randomised,
+    Statement,
+    Tiers,
+    as_names,
+    as_tiers,
+    renamed,
+)
 from .tetrad import convert_tetrad
 from .text import read_entries
 from .validation import Lines, check_consistent, check_names, name_matcher
@@ -25,9 +34,20 @@ _MOST_IN_A_WARNING = 20
 class Knowledge:
     """What is known about ancestry before looking at the data.
 
-    ``ancestors`` and ``non_ancestors`` map an *effect* to its causes, like the paper's sets M.
-    ``tiers`` are groups in time order. A cycle or a contradiction raises ``KnowledgeError``.
+    A cycle or a contradiction raises ``KnowledgeError``.
 
+    Parameters
+    ----------
+    ancestors, non_ancestors
+        Each maps an *effect* to its causes, like the paper's sets M.
+    tiers
+        Groups of variables in time order.
+    randomised, randomized
+        The variables that were assigned at random, so that nothing causes them, measured or
+        hidden. The two spellings mean the same.
+
+    Examples
+    --------
     >>> print(Knowledge(ancestors={"D": ["A", "B"]}, non_ancestors={"A": "C"}))
     A -> D
     B -> D
@@ -45,6 +65,9 @@ class Knowledge:
         ancestors: Causes | None = None,
         non_ancestors: Causes | None = None,
         tiers: Iterable[str | Iterable[str]] | None = None,
+        *,
+        randomised: str | Iterable[str] | None = None,
+        randomized: str | Iterable[str] | None = None,
     ) -> None:
         statements: list[Statement] = [
             *(Ancestor(*pair) for pair in _pairs(ancestors, "ancestors")),
@@ -52,6 +75,8 @@ class Knowledge:
         ]
         if tiers is not None and len(groups := as_tiers(tiers)) > 1:
             statements.append(Tiers(groups))
+        for names in (randomised, randomized):
+            statements += map(Randomised, () if names is None else as_names(names))
         self._fill(statements)
 
     def _fill(
@@ -77,9 +102,24 @@ class Knowledge:
         return knowledge
 
     @classmethod
-    def parse(cls, text: str, names: Iterable[str] | None = None) -> Knowledge:
-        """Read the text form. With ``names``, an unknown variable is refused too."""
+    def parse(cls, text: str | Causes, names: Iterable[str] | None = None) -> Knowledge:
+        """Read the text form.
+
+        Parameters
+        ----------
+        text
+            Statements such as ``A -> B``, ``M_C = {A, B}``, ``* -/-> age`` or
+            ``randomised: treat``. A dictionary of ancestor sets is accepted too.
+        names
+            The table's columns. With them, an unknown variable is refused at once.
+
+        Returns
+        -------
+        Knowledge
+        """
         known = None if names is None else as_names(names)
+        if isinstance(text, Mapping):
+            return cls(text) if known is None else cls(text)._about(known)
         match = name_matcher(known or ())
         lines: dict[Statement, int] = {}
         for entry in read_entries(text):
@@ -114,18 +154,17 @@ class Knowledge:
         return cls._of(lines, left_out, lines)
 
     @classmethod
-    def coerce(cls, value: Knowledge | str | None) -> Knowledge:
+    def coerce(cls, value: Knowledge | str | Causes | None) -> Knowledge:
         """Accept whatever a ``knowledge=`` argument may hold."""
         if value is None:
             return cls()
         if isinstance(value, Knowledge):
             return value
-        if isinstance(value, str):
+        if isinstance(value, str | Mapping):
             return cls.parse(value)
         raise KnowledgeError(
             f'knowledge must be a Knowledge or text such as "A -> B", not {type(value).__name__}. '
-            "Use Knowledge(ancestors=...) for a dictionary, Knowledge.from_lingam for a matrix, "
-            "or read_knowledge for a file."
+            "Use Knowledge.from_lingam for a matrix, or read_knowledge for a file."
         )
 
     def to_text(self) -> str:
@@ -137,8 +176,8 @@ class Knowledge:
         for statement in statements:
             if not isinstance(statement, Statement):
                 raise KnowledgeError(
-                    f"{shorten(repr(statement))} is not a statement. Pass an Ancestor, a "
-                    "NotAncestor or Tiers, or use Knowledge.parse for text."
+                    f"{shorten(repr(statement))} is not a statement. Pass one of another "
+                    "Knowledge's statements, or use Knowledge.parse for text."
                 )
         return self._of((*self.statements, *statements), self.left_out)
 
@@ -154,8 +193,25 @@ class Knowledge:
     def resolve(self, names: Sequence[str]) -> Constraints:
         """Work out all that is given and forbidden among the variables of one table."""
         known = as_names(names)
-        check_names(self.statements, known)
-        return derive_constraints(self.statements, known)
+        return derive_constraints(self._about(known).statements, known)
+
+    def _about(self, columns: Sequence[str]) -> Knowledge:
+        """The same statements in the names of ``columns``. An unknown name is refused."""
+        if set(columns).issuperset(self._names):
+            return self
+        match = name_matcher(columns)
+        statements = [renamed(statement, match) for statement in self.statements]
+        check_names(statements, columns)
+        return self._of(statements, self.left_out)
+
+    @property
+    def _names(self) -> list[str]:
+        return list(dict.fromkeys(name for s in self.statements for name in s.names))
+
+    @property
+    def randomised(self) -> frozenset[str]:
+        """The variables that are given as randomised."""
+        return randomised_in(self.statements)
 
     def __bool__(self) -> bool:
         return bool(self.statements)
@@ -199,7 +255,9 @@ def _pairs(causes: Causes | None, argument: str) -> list[tuple[str, str]]:
 def text_for(knowledge: Knowledge, typed: str, names: Iterable[str] | None = None) -> str:
     """What the user typed, comments and all, if it states ``knowledge``. Otherwise a plain text."""
     try:
-        states_it = Knowledge.parse(typed, names) == knowledge
+        states_it = (
+            Knowledge.parse(typed, knowledge._names if names is None else names) == knowledge
+        )
     except KnowledgeError:
         states_it = False
     return typed if states_it else knowledge.to_text()

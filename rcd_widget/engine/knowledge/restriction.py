@@ -10,7 +10,7 @@ from ...data.phrases import listing
 from .constraints import derive_constraints
 from .model import Knowledge
 from .statements import Ancestor, NotAncestor, Statement, Tiers
-from .validation import check_names, given_graph
+from .validation import given_graph
 
 
 def restricted(knowledge: Knowledge, names: Sequence[str], columns: Sequence[str]) -> Knowledge:
@@ -19,8 +19,8 @@ def restricted(knowledge: Knowledge, names: Sequence[str], columns: Sequence[str
     A name that is not among the table's ``columns`` is a mistake, and raises ``KnowledgeError``.
     What followed through another column still holds: A -> S and S -> B leave A -> B.
     """
-    check_names(knowledge.statements, columns)
-    mentioned = list(dict.fromkeys(n for s in knowledge.statements for n in s.names))
+    knowledge = knowledge._about(columns)
+    mentioned = knowledge._names
     absent = [name for name in mentioned if name not in names]
     if not absent:
         return knowledge

@@ -1,4 +1,4 @@
-"""The three things that prior knowledge can say."""
+"""The things that prior knowledge can say."""
 
 from __future__ import annotations
 
@@ -41,6 +41,18 @@ class _Pair:
 
 
 @dataclass(frozen=True)
+class _Single:
+    name: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", as_name(self.name))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name,)
+
+
+@dataclass(frozen=True)
 class Ancestor(_Pair):
     """``cause`` affects ``effect``, directly or through other variables."""
 
@@ -54,6 +66,30 @@ class NotAncestor(_Pair):
 
     def __str__(self) -> str:
         return f"{write_name(self.cause)} -/-> {write_name(self.effect)}"
+
+
+@dataclass(frozen=True)
+class Root(_Single):
+    """No measured variable affects this one. It may still share a hidden cause with another."""
+
+    def __str__(self) -> str:
+        return f"* -/-> {write_name(self.name)}"
+
+
+@dataclass(frozen=True)
+class Sink(_Single):
+    """This variable affects no other."""
+
+    def __str__(self) -> str:
+        return f"{write_name(self.name)} -/-> *"
+
+
+@dataclass(frozen=True)
+class Randomised(_Single):
+    """This variable was assigned at random, so nothing causes it, measured or hidden."""
+
+    def __str__(self) -> str:
+        return f"randomised: {write_name(self.name)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +132,21 @@ class Tiers:
         return "tiers: " + " < ".join(", ".join(map(write_name, tier)) for tier in self.tiers)
 
 
-Statement = Ancestor | NotAncestor | Tiers
+Statement = Ancestor | NotAncestor | Root | Sink | Randomised | Tiers
+
+
+def forbidden_pairs(statement: Statement, names: Iterable[str]) -> Iterable[tuple[str, str]]:
+    """The (cause, effect) pairs that a statement rules out by itself. ``*`` covers ``names``."""
+    match statement:
+        case Tiers():
+            return statement.forbidden()
+        case NotAncestor(cause, effect):
+            return [(cause, effect)]
+        case Root(name) | Randomised(name):
+            return [(other, name) for other in names if other != name]
+        case Sink(name):
+            return [(name, other) for other in names if other != name]
+    return []
 
 
 def as_tiers(value: object) -> tuple[tuple[str, ...], ...]:
@@ -119,4 +169,4 @@ def as_tiers(value: object) -> tuple[tuple[str, ...], ...]:
 def renamed(statement: Statement, rename: Callable[[str], str]) -> Statement:
     if isinstance(statement, Tiers):
         return Tiers(tuple(tuple(map(rename, tier)) for tier in statement.tiers))
-    return type(statement)(rename(statement.cause), rename(statement.effect))
+    return type(statement)(*map(rename, statement.names))

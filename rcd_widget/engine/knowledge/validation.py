@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import pairwise
 
 import networkx as nx
 
+from ...data.preparation import TRANSFORMS
 from ...errors import KnowledgeError
 from ...notation import appearance, show, write_name
-from .statements import Ancestor, NotAncestor, Statement, Tiers
+from .statements import Ancestor, NotAncestor, Statement, Tiers, forbidden_pairs
 
 Lines = Mapping[Statement, int]
 """Where each statement stands, when it came from a text."""
@@ -40,7 +41,7 @@ def check_consistent(statements: Sequence[Statement], lines: Lines | None = None
                 f"{statement}{_at([statement], lines)} says nothing, since no variable is its own "
                 "ancestor. Remove it, or change one of the names."
             )
-        for cause, effect in forbidden_pairs(statement):
+        for cause, effect in forbidden_pairs(statement, graph):
             if effect in descendants.get(cause, ()):
                 chain = _chain(nx.shortest_path(graph, cause, effect), lines)
                 reason = (
@@ -53,13 +54,6 @@ def check_consistent(statements: Sequence[Statement], lines: Lines | None = None
                     f"ancestor of {show(effect)}, but {statement}{_at([statement], lines)} "
                     f"{reason}. Remove one of them."
                 )
-
-
-def forbidden_pairs(statement: Statement) -> Iterable[tuple[str, str]]:
-    """The (cause, effect) pairs that a statement rules out by itself."""
-    if isinstance(statement, Tiers):
-        return statement.forbidden()
-    return [(statement.cause, statement.effect)] if isinstance(statement, NotAncestor) else []
 
 
 def check_names(
@@ -81,20 +75,38 @@ def check_known(name: str, names: Sequence[str], line: int | None = None) -> Non
         )
 
 
-def name_matcher(names: Sequence[str]) -> Callable[[str], str]:
-    """Map a typed name to the one variable that looks just like it. Others pass unchanged."""
+def name_matcher(names: Iterable[str]) -> Callable[[str], str]:
+    """Map a typed name to the one variable that it stands for. Others pass unchanged.
+
+    That is the variable that looks just like it, or else the column behind a label such as
+    ``log(weight)``. A label still counts once its transform is undone, so no statement is lost.
+    """
     alike: dict[str, list[str]] = {}
     for name in names:
         alike.setdefault(appearance(name), []).append(name)
 
     def match(typed: str) -> str:
-        found = alike.get(appearance(typed), [])
+        found = next(filter(None, map(alike.get, _readings(appearance(typed)))), [])
         return found[0] if len(found) == 1 else typed
 
     return match
 
 
+def _readings(label: str) -> Iterator[str]:
+    """The label, and what is left as each transform is taken off it, outermost first."""
+    waiting = [label]
+    while waiting:
+        yield (label := waiting.pop())
+        for form in TRANSFORMS.values():
+            before, after = form.split("{}")
+            for start in dict.fromkeys([before, before.replace(" ", "")]):
+                if label.startswith(start) and label.endswith(after):
+                    waiting.append(label.removeprefix(start).removesuffix(after).strip())
+
+
 def _suggestion(name: str, names: Sequence[str]) -> str:
+    if name == "*":
+        return "A * means every other variable only in * -/-> A and A -/-> *. Here, list them."
     words = name.split()
     if len(words) > 1 and set(words) <= set(names):
         return f"To list several, put commas between them: {', '.join(map(write_name, words))}."
