@@ -76,6 +76,13 @@ def parse_search(command: str, arguments: Sequence[str]) -> argparse.Namespace:
             metavar="N",
             help="also search N resamples of the rows, for each edge's stability",
         )
+        parser.add_argument(
+            "--no-values",
+            dest="values",
+            action="store_false",
+            default=True,
+            help="leave out the values from the table that warnings and filters quote",
+        )
     else:
         parser.description = "Write one web page that steps through the search, offline."
         parser.add_argument("-o", "--output", required=True, metavar="OUT.html", type=Path)

@@ -98,10 +98,14 @@ def _report(options: Namespace) -> None:
     if options.resamples:
         stability = _with_bar("Resampling", resample(run, options.resamples, None, False, 0, None))
         _tell("warning", stability.notes)
-    code = python_code(run, source=None if _is_saved(options.file) else options.file)
-    title = Path(options.file).name
-    finish(build_report(run, findings, stability=stability, title=title, code=code)).to_html(output)
-    show(f"Wrote {output}.", sys.stderr)
+    source, values = None if _is_saved(options.file) else options.file, options.values
+    code, title = python_code(run, source=source, values=values), Path(options.file).name
+    work = build_report(run, findings, stability=stability, title=title, code=code, values=values)
+    finish(work).to_html(output)
+    quotes = any(caution != caution.without_values() for caution in run.cautions)
+    quotes |= run.table.describe() != run.table.describe(values=False)
+    privacy = " It may quote values from the table; --no-values leaves them out."
+    show(f"Wrote {output}.{privacy if values and quotes else ''}", sys.stderr)
 
 
 def _output(options: Namespace, what: str) -> Path:

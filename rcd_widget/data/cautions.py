@@ -13,7 +13,7 @@ from typing import Any
 
 from ..errors import DataError
 from .phrases import cell, count, listing, literal, quote, rows_named, series
-from .preparation import USABLE, Preparation, Value
+from .preparation import USABLE, VALUE_KEYWORDS, Preparation, Value
 
 _MOST_NAMES = 30  # that anyone would copy from a message
 
@@ -28,8 +28,10 @@ class Kind(Enum):
 
     VARIABLES_IN_ROWS = "variables in rows"
     READING = "reading"
+    FILTER = "filter"
     SUMMARY_ROWS = "summary rows"
     MISSING_CODE = "missing code"
+    STRAY_CELLS = "stray cells"
     INFLUENTIAL_ROWS = "influential rows"
     GROUPS = "groups"
     TREND = "trend"
@@ -50,6 +52,27 @@ class Kind(Enum):
     MANY_ROWS = "many rows"
 
 
+# The texts of these kinds give only names, counts and statistics. Any other kind, including one
+# that is added later, is assumed to quote a cell.
+_QUOTE_NO_CELL = frozenset(
+    {Kind.MATRIX, Kind.VARIABLES_IN_ROWS, Kind.SUMMARY_ROWS, Kind.GROUPS, Kind.TREND, Kind.SERIAL}
+    | {Kind.TOTAL, Kind.COUNTER, Kind.SKEW, Kind.DUPLICATES, Kind.DROPPED_ROWS, Kind.BINARY}
+    | {Kind.FEW_VALUES, Kind.FEW_ROWS, Kind.GAUSSIAN, Kind.ADJUSTED, Kind.MANY_ROWS}
+)
+# What is said of the others where no cell may be quoted. The braces stand for their columns.
+_WITHOUT_VALUES = {
+    Kind.UNUSABLE: "The search cannot use {}.",
+    Kind.GAPS: "There are missing values in {}.",
+    Kind.READING: "There is a doubt about how the file was read.",
+    Kind.FILTER: "The condition on {} may not keep the rows that were meant.",
+    Kind.MISSING_CODE: "Some values in {} look like codes for a missing value.",
+    Kind.STRAY_CELLS: "A few cells in {} are unlike the rest, and may be typing errors.",
+    Kind.INFLUENTIAL_ROWS: "The graph may depend on a few rows that are far out of line in {}.",
+    Kind.FLOOR_OR_CEILING: "Values pile up at a limit of {}, which often shows up as a false ↔.",
+    Kind.LEFT_OUT: "Left out as unusable: {}. What is left out may act as a hidden cause.",
+}
+
+
 @dataclass(frozen=True)
 class Remedy:
     """A button's `label`, and the `change` it makes. Call it on a Preparation to apply it.
@@ -63,6 +86,11 @@ class Remedy:
 
     def __call__(self, preparation: Preparation) -> Preparation:
         return preparation.then(self.change)
+
+    @property
+    def quotes_values(self) -> bool:
+        """Whether its label or its arguments may hold a value from the table."""
+        return not VALUE_KEYWORDS.isdisjoint([*self.change.keywords(), *self.arguments])
 
 
 def as_keywords(arguments: Mapping[str, Any]) -> str:
@@ -106,6 +134,15 @@ class Caution:
             if arguments:
                 remedies.append(replace(remedy, arguments=arguments))
         return replace(self, remedies=tuple(remedies))
+
+    def without_values(self) -> Caution:
+        """The same doubt, in words that quote no cell of the table and no line of its file."""
+        text = self.text
+        if self.kind not in _QUOTE_NO_CELL:
+            words = _WITHOUT_VALUES.get(self.kind, "There is a warning about {}.")
+            text = words.format(listing(self.columns) or "the table")
+        remedies = tuple(remedy for remedy in self.remedies if not remedy.quotes_values)
+        return replace(self, text=text, remedies=remedies)
 
     def refusal(self) -> DataError:
         """The error for a table that cannot be used as it is."""

@@ -46,6 +46,7 @@ class Fault:
     description: str  # completes 'Column "name" ...'
     remedies: tuple[Remedy, ...] = ()  # other than leaving it out
     gaps: bool = False
+    unquoted: str = ""  # the description without its example, if it quotes a cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,7 +179,7 @@ def own_fault(column: Column, rows: np.ndarray, missing: str, uses: int = 1) -> 
     if uses > 1:
         return Fault(f"has a repeated name ({uses} columns share it), and each needs its own")
     if column.fault:
-        return Fault(column.fault, column.remedies)
+        return Fault(column.fault, column.remedies, unquoted=column.unquoted)
     if len(column.values) < limits.MIN_ROWS:
         return Fault(f"has fewer than the {limits.MIN_ROWS} rows that RCD needs")
     if column.missing and missing == "raise":
@@ -203,8 +204,9 @@ def _constants(columns: Sequence[Column], live: list[int], values: np.ndarray) -
     faults = {}
     for i in np.flatnonzero(is_constant(values)):
         where = "" if values.shape[1] == len(columns[live[i]].values) else " in the complete rows"
-        always = float(values[i, 0])
-        faults[live[i]] = Fault(f"is constant{where} (always {always}), so it cannot be tested")
+        words = f"is constant{where}{{}}, so it cannot be tested"
+        always = f" (always {float(values[i, 0])})"
+        faults[live[i]] = Fault(words.format(always), unquoted=words.format(""))
     return faults
 
 

@@ -25,6 +25,7 @@ class Column:
     missing: int = 0
     precision: float = _DOUBLE  # relative rounding error of the type it was stored in
     remedies: tuple[Remedy, ...] = ()  # for the fault, other than leaving the column out
+    unquoted: str = ""  # the fault without its example, if it quotes a cell
 
 
 def numeric_column(name: str, series: pd.Series) -> Column:
@@ -34,7 +35,7 @@ def numeric_column(name: str, series: pd.Series) -> Column:
     """
     if isinstance(series.dtype, pd.CategoricalDtype):
         series = series.astype(object)
-    fault = _type_fault(series)
+    fault, unquoted = _type_fault(series)
     if fault:
         return Column(
             name,
@@ -42,6 +43,7 @@ def numeric_column(name: str, series: pd.Series) -> Column:
             fault,
             int(series.isna().sum()),
             remedies=_text_remedies(name, series),
+            unquoted=unquoted,
         )
     try:
         values = _floats(series)
@@ -85,9 +87,10 @@ def _floats(series: pd.Series) -> np.ndarray:
     return values
 
 
-def _type_fault(series: pd.Series) -> str:
+def _type_fault(series: pd.Series) -> tuple[str, str]:
+    """Why the cells are not numbers. If that quotes a cell, also the same without the quotation."""
     if series.dtype.kind in "biuf":
-        return ""
+        return "", ""
     texts = []
     for row, cell in series.items():
         if isinstance(cell, Real | Decimal | np.bool_) or cell is None:
@@ -95,15 +98,17 @@ def _type_fault(series: pd.Series) -> str:
         if cell is pd.NA or cell is pd.NaT:
             continue
         if isinstance(cell, datetime.date | datetime.time | datetime.timedelta | pd.Period):
-            return "holds dates or times, not numbers"
+            return "holds dates or times, not numbers", ""
         if not isinstance(cell, str):
-            return f"holds {type(cell).__name__} values, not real numbers"
+            return f"holds {type(cell).__name__} values, not real numbers", ""
         if not is_numeral(cell):
-            return f"holds text ({quote(cell)} in row {row}), not numbers"
+            fault = "holds text ({} row {}), not numbers"
+            return fault.format(f"{quote(cell)} in", row), fault.format("see", row)
         texts.append(cell)
     if texts:
-        return f"holds numbers stored as text, such as {quote(texts[0])}"
-    return ""
+        fault = "holds numbers stored as text"
+        return f"{fault}, such as {quote(texts[0])}", fault
+    return "", ""
 
 
 def is_numeral(text: str) -> bool:

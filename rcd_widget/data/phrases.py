@@ -58,7 +58,7 @@ def literal(value: object) -> str:
         return f"[{', '.join(map(literal, value))}]"
     if isinstance(value, dict):
         return "{" + ", ".join(f"{literal(k)}: {literal(v)}" for k, v in value.items()) + "}"
-    return repr(value)
+    return "..." if value is ... else repr(value)
 
 
 def count(number: int, noun: str) -> str:

@@ -154,7 +154,11 @@ def _total_cautions(found: Inspection, names: tuple[str, ...]) -> list[Caution]:
 
 
 def _why_excluded(sample: Sample) -> dict[str, str]:
-    """What would be wrong with each excluded column, were it put back beside the variables."""
+    """What would be wrong with each excluded column, were it put back beside the variables.
+
+    The reasons quote no cell, since they are saved with a run, and names are a common thing to
+    exclude.
+    """
     if not sample.preparation.exclude:
         return {}
     excluded = sample.others.loc[:, sample.others.columns.isin(sample.preparation.exclude)]
@@ -164,7 +168,7 @@ def _why_excluded(sample: Sample) -> dict[str, str]:
     reasons = {}
     for position, column in enumerate(columns[len(sample.names) :], len(sample.names)):
         if position in faults:
-            reasons[column.name] = faults[position].description
+            reasons[column.name] = faults[position].unquoted or faults[position].description
         elif column_kinds([column.name], column.values[np.newaxis]) == [Kind.COUNTER]:
             reasons[column.name] = PHRASES[Kind.COUNTER][0]
     return reasons

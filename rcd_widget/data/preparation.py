@@ -22,6 +22,7 @@ Value = str | float
 TRANSFORMS = {"log": "log({})", "log1p": "log(1 + {})", "difference": "Δ{}"}
 USABLE = "usable"  # in place of a list of columns
 ROW_NUMBER = "row number"  # a covariate that every table has, for removing a trend
+VALUE_KEYWORDS = frozenset({"na_values", "where"})  # those that hold values from the table
 
 
 @dataclass(frozen=True)
@@ -141,16 +142,21 @@ class Preparation:
             name = TRANSFORMS[step].format(name)
         return name
 
-    def describe(self) -> list[str]:
-        """One plain sentence for each step. A Table's own description adds what came of them."""
+    def describe(self, values: bool = True) -> list[str]:
+        """One plain sentence for each step. A Table's own description adds what came of them.
+
+        Without `values`, codes and conditions are mentioned but not spelled out.
+        """
         said = ["Rows and columns were swapped."] if self.transpose else []
         if self.nrows:
             said.append(f"Only the first {self.nrows:,} rows were used.")
         for name, codes in self.na_values.items():
-            said.append(f"In {quote(name)}, {series([*map(cell, codes)], 'or')} counts as missing.")
+            code = series([*map(cell, codes)], "or") if values else "a declared code"
+            said.append(f"In {quote(name)}, {code} counts as missing.")
         for name, kept in self.where.items():
             which = kept if isinstance(kept, Range) else series([*map(cell, kept)], "or")
-            said.append(f"Only rows where {quote(name)} is {which} were used.")
+            condition = f"is {which}" if values else "meets a condition"
+            said.append(f"Only rows where {quote(name)} {condition} were used.")
         if self.exclude_rows:
             said.append(f"Left out {rows_named(self.exclude_rows)}.")
         if self.columns is not None:

@@ -74,10 +74,11 @@ class Table:
         """What to call each variable where it is shown, such as ``log(income)``."""
         return {name: self.preparation.label(name) for name in self.names}
 
-    def describe(self, beside_cautions: bool = False) -> list[str]:
+    def describe(self, beside_cautions: bool = False, values: bool = True) -> list[str]:
         """How the table was made from its source, in plain sentences. Empty if it is as it came.
 
         With `beside_cautions`, whatever the cautions already tell is not repeated.
+        Without `values`, no value from the table is quoted.
         """
         done = self.preparation
         told = {caution.kind: caution.columns for caution in self.cautions if beside_cautions}
@@ -86,7 +87,7 @@ class Table:
         told_below: dict[str, Any] = {"columns": None, "exclude": (), "missing": "raise"}
         told_below["adjust_for"] = () if Kind.ADJUSTED in told else done.adjust_for
         used.update(told.get(Kind.LEFT_OUT, ()))
-        said = replace(done, transform=transform, **told_below).describe()
+        said = replace(done, transform=transform, **told_below).describe(values)
         if self.dropped_rows and Kind.DROPPED_ROWS not in told:
             said.append(f"Dropped {count(self.dropped_rows, 'row')} for missing values.")
         if aside := [name for name, _ in self.left_out if name not in used]:

@@ -218,12 +218,31 @@ class RCD:
         return edge_table(self.run_)
 
     def report(
-        self, stability: Stability | None = None, *, sweep: Sweep | None = None, title: str = ""
+        self,
+        stability: Stability | None = None,
+        *,
+        sweep: Sweep | None = None,
+        title: str = "",
+        values: bool = True,
     ) -> Report:
         """The findings, with the data's preparation, the methods and code that repeats the run.
 
         It has a ``verdict`` on the model's fit, shows itself in a notebook, and can be written
-        with ``to_html(path)``. Pass ``stability(model)`` or ``alpha_sweep(model)`` to include them.
+        with ``to_html(path)``.
+
+        Parameters
+        ----------
+        stability, sweep
+            The results of ``stability(model)`` and ``alpha_sweep(model)``, to include them.
+        title
+            What the data are called. The default is the name of their file.
+        values
+            Whether warnings, filters and the code may quote values from the table, such as an
+            outlier. Pass ``False`` to share a report on private data.
+
+        Returns
+        -------
+        Report
         """
         from ..export.code import python_code  # a plain fit has no use for either
         from ..export.report import build_report
@@ -235,7 +254,8 @@ class RCD:
             stability=stability,
             sweep=sweep,
             title=title or Path(self._file or "").name,
-            code=python_code(run, source=self._file),
+            code=python_code(run, source=self._file, values=values),
+            values=values,
         )
         return finish(work)
 

@@ -9,6 +9,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from ..data.phrases import literal
+from ..data.preparation import VALUE_KEYWORDS
 from ..data.reading import read_table
 from ..data.table import Table
 from ..engine.knowledge import text_for
@@ -29,12 +30,14 @@ def python_code(
     example: str | None = None,
     world: tuple[World, int, str, int] | None = None,
     knowledge_text: str = "",
+    values: bool = True,
 ) -> str:
     """A script that leaves the fitted search in ``model``.
 
     The data come from the file ``source``, the named ``example``, or a ``world`` with its rows,
     noise and seed. With none of them the script expects a variable called ``data``.
     ``knowledge_text`` keeps the user's comments, and is used only if it states the run's knowledge.
+    Without ``values``, ``...`` stands for each missing-value code and each condition on the rows.
     """
     table = run.table
     imports, columns = ["RCD"], None
@@ -43,6 +46,7 @@ def python_code(
         options = _without_defaults(
             (table.read_options or {}) if read_options is None else read_options
         )
+        options = options if values else _without_values(options)
         data = [_call("data = read_table(", [literal(os.fspath(source)), *_keywords(options)])]
     elif example is not None:
         imports.append("example")
@@ -60,6 +64,10 @@ def python_code(
     defaults = asdict(Settings())
     settings = {k: v for k, v in asdict(run.settings).items() if v != defaults[k]}
     steps = _preparation(table, columns)
+    if not values:
+        steps = _without_values(steps)
+        if VALUE_KEYWORDS & {*steps, *(table.read_options or ())}:
+            data.insert(0, "# Values from the table are left out. Put them in place of each ...")
     if "missing" in steps:
         settings["missing"] = steps.pop("missing")
     changed = _keywords(settings)
@@ -82,6 +90,15 @@ def python_code(
 def _without_defaults(options: Mapping[str, Any]) -> dict[str, Any]:
     parameters = inspect.signature(read_table).parameters
     return {key: value for key, value in options.items() if value != parameters[key].default}
+
+
+def _without_values(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    hidden = {
+        key: dict.fromkeys(given, ...) if isinstance(given, Mapping) else ...
+        for key, given in keywords.items()
+        if key in VALUE_KEYWORDS
+    }
+    return {**keywords, **hidden}
 
 
 def _preparation(table: Table, columns: tuple[str, ...] | None) -> dict[str, Any]:

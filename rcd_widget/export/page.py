@@ -26,6 +26,7 @@ from ..view.plots import MOST_POINTS
 from ..view.result import judged_why, verdict_line, with_standings
 from ..view.shapes import Block, Drawing
 from .files import write_atomically
+from .privacy import notes_without_values
 
 MAX_PAGE_STEPS = 60_000
 _Reference = dict[str, int]
@@ -132,10 +133,12 @@ def _notes(run: Run, points: bool) -> list[Block]:
     )
     about = f"{rows:,} rows, {len(run.table.names)} variables, {run.settings.rules} rules. {holds}"
     given = "; ".join(map(str, run.knowledge.statements))
+    steps = run.table.describe(beside_cautions=True, values=points)
+    notes = run.notes if points else notes_without_values(run)
     return [
         text(about, f" Prior knowledge: {given}" * bool(given), style="hint"),
-        *(text(said, style="hint") for said in run.table.describe(beside_cautions=True)),
-        *(text(note, style="warning") for note in run.notes),
+        *(text(said, style="hint") for said in steps),
+        *(text(note, style="warning") for note in notes),
     ]
 
 

@@ -2,6 +2,8 @@
 
 The HTML has no script and no style sheet, which GitHub and an untrusted notebook would strip.
 Users' text goes in ``<pre>`` and ``<code>``, which MathJax leaves alone.
+
+The record is hidden from its author while the panel is live, so it quotes no value of any row.
 """
 
 from __future__ import annotations
@@ -20,6 +22,7 @@ from ..engine.settings import Settings
 from ..engine.state import State
 from ..view.shapes import Answer
 from .annotations import annotations_at
+from .privacy import notes_without_values
 
 _MOST_REDRAWN = 60  # edges: drawing more at every step would slow the stepping
 _MOST_LINES = 12
@@ -88,9 +91,11 @@ def _facts(record: Record) -> list[tuple[str, str]]:
     if record.draft.strip() != record.knowledge.strip():
         facts.append(("Typed but not applied", record.draft.strip() or "an empty box"))
     if run is None:
-        return [*facts, ("No result", record.problem or "The search had not finished.")]
+        # An error's message may quote a cell, so the record says only that there was one.
+        error = "The panel showed an error. Run the cell again to read it."
+        return [*facts, ("No result", error if record.problem else "The search had not finished.")]
     facts.append(("Place", f"step {record.index + 1} of {len(run.trace)}"))
-    if steps := run.table.describe():
+    if steps := run.table.describe(values=False):
         facts.append(("Preparation", " ".join(steps)))
     if record.answers or record.predicting:
         right = sum(answer["right"] for answer in record.answers.values())
@@ -100,7 +105,7 @@ def _facts(record: Record) -> list[tuple[str, str]]:
             ("Model fit", f"{record.findings.verdict}. {' '.join(record.findings.grounds)}")
         )
     if run.notes and not record.predicting:
-        facts.append(("Warnings", "\n".join(run.notes)))
+        facts.append(("Warnings", "\n".join(notes_without_values(run))))
     return facts
 
 

@@ -23,6 +23,7 @@ class Checks:
         self.stability: Stability | None = None
         self.sweep: tuple[SweepPoint, ...] = ()
         self.effects: Effects | None = None
+        self.report_values = True  # whether a report may quote values from the table
         session.watch(self._follow_run, Event.RUN)
         session.watch(self._settle, Event.SETTLE)
 

@@ -52,9 +52,10 @@ def restore(saved: SavedRun, session: Session, viewer: Viewer, checks: Checks) -
         viewer.go_to(saved.cursor)
 
 
-def code(result: Result) -> str:
+def code(result: Result, values: bool = True) -> str:
     request = result.request
-    return python_code(result.run, **request.source.recipe, knowledge_text=request.text)
+    recipe = request.source.recipe
+    return python_code(result.run, **recipe, knowledge_text=request.text, values=values)
 
 
 def report_of(result: Result, checks: Checks, viewer: Viewer) -> Work[bytes]:
@@ -67,7 +68,8 @@ def report_of(result: Result, checks: Checks, viewer: Viewer) -> Work[bytes]:
         stability=checks.stability,
         sweep=sweep,
         title=result.request.source.title,
-        code=code(result),
+        code=code(result, checks.report_values),
+        values=checks.report_values,
         layout={**result.causal_layout, **viewer.result_layout},
     )
     return report.html().encode(errors="replace")

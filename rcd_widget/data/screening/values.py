@@ -179,6 +179,12 @@ def _lone_nines(distinct: np.ndarray) -> list[float]:
     return []
 
 
+def _between(low: float, high: float) -> float:
+    """A short number that parts two neighbouring values, so that a filter holds no row's value."""
+    rounded = (float(f"{low / 2 + high / 2:.{digits}g}") for digits in range(1, 18))
+    return next((number for number in rounded if low < number < high), low)
+
+
 def pile_cautions(sample: Sample) -> list[Caution]:
     """Columns that pile up at one end, as when an instrument or a scale runs out."""
     cautions = []
@@ -196,7 +202,7 @@ def pile_cautions(sample: Sample) -> list[Caution]:
                 f"A {limit} bends its relations, which often shows up as a false ↔. Dropping those "
                 "rows removes the bend, but can bias its links with its causes."
             )
-            inside = {end[:3]: float(sign * distinct[1])}
+            inside = {end[:3]: sign * _between(float(distinct[1]), float(distinct[0]))}
             remedies = [
                 keep_range(f"Drop the rows at the {limit} of {quote(name)}", name, **inside)
             ]

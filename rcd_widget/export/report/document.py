@@ -21,6 +21,7 @@ from ...engine.work import Work
 from ..annotations import result_svg
 from ..code import python_code
 from ..files import write_atomically
+from ..privacy import findings_without_values
 from . import inputs, results
 from .markup import Html, element, joined, paragraph, section
 from .methods import CITATION, methods
@@ -35,7 +36,7 @@ class Report:
     """What a run found, and how. It shows itself in a notebook, and ``print`` gives a summary.
 
     ``verdict`` is ``"good"``, ``"mixed"`` or ``"poor"``. The report holds no rows of the data,
-    except a value that a warning quotes.
+    except a value that a warning or a filter quotes, and ``values=False`` leaves those out.
     """
 
     verdict: Grade
@@ -82,8 +83,14 @@ def build_report(
     title: str = "",
     code: str = "",
     layout: Mapping[str, tuple[float, float]] | None = None,
+    values: bool = True,
 ) -> Work[Report]:
-    """By default the graph is in causal order, and the code expects a variable called ``data``."""
+    """By default the graph is in causal order, and the code expects a variable called ``data``.
+
+    Without ``values`` no value of a row is quoted. Any ``code`` must then be written that way too.
+    """
+    findings = findings if values else findings_without_values(findings)
+    code = code or python_code(run, values=values)
     if sweep is not None and not (isinstance(sweep, AlphaLevels) and _swept(sweep, run)):
         raise ValueError("sweep must be alpha_sweep(model) of this very model, or None.")
     evidence = SampleEvidence(run.table.names, run.table.values)
@@ -101,11 +108,11 @@ def build_report(
         results.total_effects(run, findings, effects),
         results.resamples(run, stability),
         results.levels(run, sweep),
-        inputs.data(run),
-        inputs.warnings(run),
+        inputs.data(run, values),
+        inputs.warnings(run, values),
         inputs.knowledge(run),
         section("Methods", paragraph(methods(run)), paragraph(CITATION, style="citation")),
-        section("Code that repeats the run", element("pre", code or python_code(run))),
+        section("Code that repeats the run", element("pre", code)),
     )
     summary = _summary(run, findings)
     return Report(findings.verdict, title, summary, joined(above), graph, joined(below))

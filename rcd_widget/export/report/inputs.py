@@ -16,7 +16,7 @@ def size(run: Run) -> str:
     return f"{count(rows, 'row')}, {count(variables, 'variable')}, rules: {run.settings.rules}"
 
 
-def data(run: Run) -> Html:
+def data(run: Run, values: bool) -> Html:
     source, rows = run.table, []
     for label, column in zip(source.labels.values(), source.values.T, strict=True):
         unit = np.abs(column).max()  # so that no power overflows
@@ -25,12 +25,15 @@ def data(run: Run) -> Html:
         numbers = number(mean * unit, 4), number(spread * unit, 4), f"{round(skew, 2) + 0.0:.2f}"
         rows.append([label, *numbers, f"{len(np.unique(column)):,}"])
     headings = "Variable", "Mean", "Standard deviation", "Skewness", "Distinct values"
-    steps = bullets(source.describe()) or paragraph("The table was searched as it came.")
+    steps = bullets(source.describe(values=values))
+    steps = steps or paragraph("The table was searched as it came.")
     return section("The data", steps, table(headings, rows, "numbers"))
 
 
-def warnings(run: Run) -> Html:
-    listed = bullets(caution.advice() for caution in run.cautions)
+def warnings(run: Run, values: bool) -> Html:
+    listed = bullets((c if values else c.without_values()).advice() for c in run.cautions)
+    if listed and not values:
+        listed = joined([listed, paragraph("The values they quote are left out.", style="faint")])
     return section("Warnings about the data", listed or paragraph("The checks raised none."))
 
 

@@ -37,6 +37,8 @@ class ExportSection(Section):
             description="As at the step on show, not the final graph", indent=False
         )
         self._points = widgets.Checkbox(True, description="Include data points", indent=False)
+        values = widgets.Checkbox(True, description="Include quoted values", indent=False)
+        self.on(values, lambda _: setattr(self._checks, "report_values", values.value))
         self._outcome = self.blocks()
         self._task = Task(self)
         return [
@@ -59,6 +61,11 @@ class ExportSection(Section):
                 self.button("Download a web page", self._download_page),
                 self._points,
                 note("It works offline. Its plots hold up to 300 of your rows."),
+            ),
+            line_up(
+                self.button("Download a report", self._download_report),
+                values,
+                note("Its warnings and filters may quote a cell, such as an outlier."),
             ),
             line_up(
                 self.button("Show Python code", self._show_code),
@@ -117,6 +124,10 @@ class ExportSection(Section):
             layout=self.viewer.layout,
         )
         self._task.start("Preparing", work, partial(self._send, "rcd.html", "text/html"))
+
+    def _download_report(self) -> None:
+        work = snapshots.report_of(self.finished_result(), self._checks, self.viewer)
+        self._task.start("Writing", work, partial(self._send, "rcd-report.html", "text/html"))
 
     def _show_code(self) -> None:
         self._say(snapshots.code(self.finished_result()), "code")
