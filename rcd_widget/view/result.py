@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ..analysis.findings import EdgeFinding, Findings
+from ..analysis.findings import Findings
 from ..analysis.stability import Stability
 from ..data.phrases import count
 from .blocks import ask_why, bullets, button, folded, step_links, styled, table, text
 from .shapes import Block, Drawing, EdgeKind, Headline, Part, Row, Why
+from .tables import STANDINGS, direct_effect, edge_name, shares, supported_first, undrawn_edges
 
 _KINDS: dict[str, EdgeKind] = {
     "directed": "arrow",
@@ -16,10 +17,6 @@ _KINDS: dict[str, EdgeKind] = {
     "poor fit": "poor-fit",
 }
 _TONES = {"good": "yes", "mixed": "mixed", "poor": "no"}
-_STANDINGS = {
-    "supported": styled("✓ supported", "good"),
-    "tentative": styled("? tentative", "caution"),
-}
 _MOST_EXPLAINED = 6  # edges whose reasons fit in the table
 
 
@@ -96,13 +93,12 @@ def edge_blocks(
         return [text("RCD drew no edge. That does not show that the variables are unrelated.")]
     explained = len(findings.edges) <= _MOST_EXPLAINED
     rows: list[Row] = []
-    for found in sorted(findings.edges, key=lambda found: found.standing):
-        name = f"{labels[found.source]} {found.sign} {labels[found.target]}"
+    for found in supported_first(findings):
+        name = edge_name(found, labels)
         why = button(name, ask_why(found.source, found.target), label=f"Why {name}?", style="link")
         account = styled(found.reason if explained else found.account.value, "remark")
-        rows.append(
-            ([why], [_STANDINGS[found.standing], account], _effect(found), _share(found, stability))
-        )
+        share = shares(found, stability) if stability else [styled("not run", "hint")]
+        rows.append(([why], [STANDINGS[found.standing], account], direct_effect(found), share))
     notes = [
         "Effect: of raising the cause by 1, with a 95% interval that takes the graph as right."
     ]
@@ -119,43 +115,9 @@ def edge_blocks(
     ]
 
 
-def _effect(found: EdgeFinding) -> list[Part]:
-    if found.coefficient is None:
-        return ["curved" if found.kind == "directed" else "–"]
-    if found.low is None:
-        return [f"{found.coefficient:.3g}"]
-    return [
-        f"{found.coefficient:.3g}",
-        styled(f"{found.low:.3g} to {found.high:.3g}", "remark figures"),
-    ]
-
-
-def _share(found: EdgeFinding, stability: Stability | None) -> list[Part]:
-    """Of the edge as it is drawn, and then of its strongest rival."""
-    if stability is None or found.kind == "poor fit":
-        return [styled("not run" if stability is None else "–", "hint")]
-    pair = stability.frequency(found.source, found.target)
-    shares = {"→": pair.forward, "←": pair.backward, "↔": pair.confounded}
-    own = shares.pop(found.sign)
-    sign = max(shares, key=shares.__getitem__)
-    rival = [styled(f"{sign} {shares[sign]:.0%}", "remark figures")] if shares[sign] else []
-    return [f"{own:.0%}", *rival]
-
-
 def _undrawn(findings: Findings, labels: Mapping[str, str], stability: Stability) -> list[Block]:
-    drawn = {frozenset((found.source, found.target)) for found in findings.edges}
-    others = [
-        (share, f"{labels[a]} {sign} {labels[b]}")
-        for pair in stability.pairs
-        if frozenset((pair.a, pair.b)) not in drawn
-        for share, a, sign, b in (
-            (pair.forward, pair.a, "→", pair.b),
-            (pair.backward, pair.b, "→", pair.a),
-            (pair.confounded, pair.a, "↔", pair.b),
-        )
-        if share
-    ]
-    rows = [(name, f"{share:.0%}") for share, name in sorted(others, reverse=True)]
+    drawn = [(edge.source, edge.target) for edge in findings.edges]
+    rows = [(name, f"{share:.0%}") for share, name in undrawn_edges(drawn, labels, stability)]
     summary = f"{count(len(rows), 'edge')} that only subsamples drew"
     return [folded(summary, table(("Edge", "Stability"), rows))] if rows else []
 
@@ -163,9 +125,9 @@ def _undrawn(findings: Findings, labels: Mapping[str, str], stability: Stability
 def judged_why(answer: Why, findings: Findings | None) -> Why:
     """The answer to "why?", led by the standing of the pair's edge."""
     standings = [
-        text(_STANDINGS[found.standing], f": {found.reason} See ", *step_links(found.steps), ".")
+        text(STANDINGS[found.standing], f": {found.reason} See ", *step_links(found.steps), ".")
         if found.steps
-        else text(_STANDINGS[found.standing], f": {found.reason}")
+        else text(STANDINGS[found.standing], f": {found.reason}")
         for found in (findings.edges if findings else ())
         if {found.source, found.target} == set(answer["pair"])
     ]

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..engine.steps import Stage
 
 STAGE_NAMES = {
@@ -39,3 +41,10 @@ def figure(value: float, against: float = math.nan) -> str:
         mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
         return f"{float(mantissa):.{digits}g}e{int(exponent)}"
     return f"{value:.{digits}g}"
+
+
+def number(value: float, digits: int = 3) -> str:
+    """To that many significant digits, with an exponent only where it is very large or small."""
+    if not 1e-4 <= abs(value) < 1e7:
+        return f"{value:.{digits}g}"
+    return np.format_float_positional(value, digits, unique=False, fractional=False, trim="-")

@@ -62,8 +62,8 @@ def test_the_report_holds_each_part_and_needs_nothing_else(model, tmp_path):
     assert report.verdict == "good"
     for words in ("the <demo>", "Model fit: good", "500 rows", "B -/-> A", "PMLR 108", "α = 0.01"):
         assert words in page.text
-    assert page.row("B → C")[1].startswith("supported")
-    assert page.row("B ↔ A")[2] == "not identifiable|"
+    assert page.row("B → C")[1].startswith("✓ supported")
+    assert page.row("B ↔ A")[2] == "–|"
     assert "svg" in page.tags and not page.tags & {"script", "link", "img"}
     assert not page.attributes & {"src", "href"}
     assert str(report).startswith("Model fit: good") and "B → C: supported." in str(report)
@@ -84,7 +84,7 @@ def test_stability_is_turned_like_the_edge_and_must_be_the_models_own(model, dou
 def test_an_effect_that_cannot_be_identified_says_so():
     weights = {("f", "A"): 0.9, ("f", "B"): 0.8, ("A", "C"): 0.7, ("B", "C"): 0.9}
     fitted = RCD(rules="refined").fit(World(tuple("ABC"), weights, ("f",)).sample(600))
-    assert Page(fitted.report().html()).row("A", "C")[2] == "not identifiable|"
+    assert Page(fitted.report().html()).row("A", "C")[2].startswith("cannot be estimated|")
 
 
 def test_names_stay_text(awkward_run):

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Sequence
 from html import escape
 
-import numpy as np
-
 from ...engine.graph_text import visible
+from ...view.shapes import Parts, Row
+from ...view.words import number as number
 
 
 class Html(str):
@@ -37,19 +37,21 @@ def section(heading: str, *parts: str) -> Html:
     return element("section", element("h2", heading), *parts)
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[str]], style: str = "") -> Html:
+def table(headings: Sequence[str], rows: Iterable[Row], style: str = "") -> Html:
     head = element("thead", element("tr", *(element("th", heading) for heading in headings)))
-    body = (element("tr", *(element("td", cell) for cell in row)) for row in rows)
+    body = (element("tr", *(_cell(cell) for cell in row)) for row in rows)
     return element(
         "div", element("table", head, element("tbody", *body), style=style), style="wide"
     )
 
 
-def number(value: float, digits: int = 3) -> str:
-    """To that many significant digits, with an exponent only where it is very large or small."""
-    if not 1e-4 <= abs(value) < 1e7:
-        return f"{value:.{digits}g}"
-    return np.format_float_positional(value, digits, unique=False, fractional=False, trim="-")
+def _cell(content: Parts | str) -> Html:
+    """A part that the panel would style goes on a line of its own, with that style as its class."""
+    parts = [content] if isinstance(content, str) else content
+    lines = (
+        p if isinstance(p, str) else element("div", p["text"], style=p["style"]) for p in parts
+    )
+    return element("td", *lines)
 
 
 def _text(words: str) -> str:

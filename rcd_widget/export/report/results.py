@@ -10,7 +10,10 @@ from ...analysis.findings import EdgeFinding, Findings
 from ...analysis.stability import Stability
 from ...data.phrases import count, series
 from ...engine.run import Run
-from .markup import Html, bullets, element, joined, number, paragraph, section, table
+from ...view import tables
+from ...view.blocks import styled
+from ...view.shapes import Row
+from .markup import Html, bullets, element, joined, paragraph, section, table
 
 _MOST_STEPS = 4
 _MOST_EFFECTS = 200
@@ -29,20 +32,19 @@ def verdict(findings: Findings) -> Html:
 
 
 def edge_name(run: Run, edge: EdgeFinding) -> str:
-    label = run.table.labels
-    return f"{label[edge.source]} {edge.sign} {label[edge.target]}"
+    return tables.edge_name(edge, run.table.labels)
 
 
 def edges(run: Run, findings: Findings, stability: Stability | None) -> Html:
     if not findings.edges:
         return section("Edges", paragraph("The search drew no edge."))
     headings = ["Edge", "Standing", "Direct effect", *["Stability"] * bool(stability), "Why"]
-    rows = []
-    for edge in sorted(findings.edges, key=lambda edge: not edge.account.supports):
-        standing = element("b", edge.standing, style=edge.standing), _aside(edge.account.value)
-        shares = [_shares(edge, stability)] if stability else []
+    rows: list[Row] = []
+    for edge in tables.supported_first(findings):
+        standing = tables.STANDINGS[edge.standing], styled(edge.account.value, "remark")
+        shares = [tables.shares(edge, stability)] if stability else []
         why = joined([edge.reason, " ", element("span", _steps(edge), style="faint")])
-        rows.append([edge_name(run, edge), joined(standing), _size(edge), *shares, why])
+        rows.append((edge_name(run, edge), standing, tables.direct_effect(edge), *shares, why))
     key = (
         "Supported means that the data favour the edge over its rivals, which is no proof. A "
         "tentative arrow may be reversed or absent, and a tentative ↔ is only unexplained "
@@ -52,29 +54,6 @@ def edges(run: Run, findings: Findings, stability: Stability | None) -> Html:
     if run.final_state.poor_fit:
         key += " ⋯ marks dependence that the graph leaves unexplained."
     return section("Edges", paragraph(key, style="faint"), table(headings, rows, "edges"))
-
-
-def _aside(words: str) -> Html:
-    return element("div", words, style="faint")
-
-
-def _estimate(value: float, low: float | None, high: float | None) -> Html:
-    interval = "" if low is None or high is None else _aside(f"{number(low)} to {number(high)}")
-    return joined([number(value), interval])
-
-
-def _size(edge: EdgeFinding) -> str:
-    if edge.coefficient is not None:
-        return _estimate(edge.coefficient, edge.low, edge.high)
-    return {"directed": "curved", "confounded": "not identifiable", "poor fit": "–"}[edge.kind]
-
-
-def _shares(edge: EdgeFinding, stability: Stability) -> Html:
-    """The share of resamples that drew this very edge, and then its rivals."""
-    pair = stability.frequency(edge.source, edge.target)
-    shares = {"→": pair.forward, "←": pair.backward, "↔": pair.confounded}
-    own = f"{shares.pop(edge.sign):.0%}" if edge.sign in shares else "–"
-    return joined([own, *(_aside(f"{sign} {s:.0%}") for sign, s in shares.items() if s)])
 
 
 def _steps(edge: EdgeFinding) -> str:
@@ -91,48 +70,28 @@ def total_effects(run: Run, findings: Findings, effects: Effects) -> Html:
     doubted = [link for kind, link in findings.tentative if kind == "directed"]
     unexplained = {n for kind, link in findings.tentative if kind == "confounded" for n in link}
 
-    def row(effect: Effect) -> list[str]:
-        ends = [label[effect.cause], label[effect.effect]]
+    def doubt(effect: Effect) -> str:
         if effect.estimate is None:
-            premise = "Taking a tentative ↔ at its word: " * (effect.cause in unexplained)
-            return [*ends, "not identifiable", premise + effect.reason]
+            return "Taking a tentative ↔ at its word: " * (effect.cause in unexplained)
         reach = below[effect.cause]
         rests = any(a in reach and effect.effect in below[b] for a, b in doubted)
-        held = [label[name] for name in effect.adjusted_for]
-        notes = (
-            "Runs through a tentative arrow." * (rests or effect.effect not in reach),
-            f"Holds {series(held)} fixed." * bool(held),
-            effect.caution,
-        )
-        size = _estimate(effect.estimate, effect.low, effect.high)
-        return [*ends, size, " ".join(filter(None, notes))]
+        return "Runs through a tentative arrow. " * (rests or effect.effect not in reach)
 
-    key = (
-        "How far the effect moves, by all paths, when the cause rises by 1, if the graph is right."
-    )
+    key = tables.EFFECTS_KEY
     if len(effects) > _MOST_EFFECTS:
         key += f" These are the first {_MOST_EFFECTS} of {len(effects):,}. total_effects gives all."
-    rows = map(row, effects[:_MOST_EFFECTS])
-    listed = table(("Cause", "Effect", "Estimate", "Note"), rows, "effects")
+    rows = (tables.effect_row(each, label, doubt(each)) for each in effects[:_MOST_EFFECTS])
+    listed = table(tables.EFFECTS_HEADER, rows, "effects")
     return section("Total effects", paragraph(key, style="faint"), listed)
 
 
 def resamples(run: Run, stability: Stability | None) -> Html:
     if stability is None:
         return Html()
-    label, graph = run.table.labels, run.graph
-    linked = graph.confounded | set(map(frozenset, graph.directed))
-    missed = [
-        f"{label[a]} {sign} {label[b]} ({share:.0%})"
-        for pair in stability.pairs
-        if frozenset((pair.a, pair.b)) not in linked
-        for a, sign, b, share in (
-            (pair.a, "→", pair.b, pair.forward),
-            (pair.b, "→", pair.a, pair.backward),
-            (pair.a, "↔", pair.b, pair.confounded),
-        )
-        if share >= _OFTEN
-    ]
+    undrawn = tables.undrawn_edges(
+        [*run.graph.directed, *run.graph.confounded], run.table.labels, stability
+    )
+    missed = [f"{name} ({share:.0%})" for share, name in undrawn if share >= _OFTEN]
     words = (
         f"The table of edges gives the share of {count(stability.fitted, 'resample')} that drew "
         "each. A share is not the probability that an edge is true: a mistake can be stable."
