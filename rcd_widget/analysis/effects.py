@@ -162,7 +162,8 @@ def _with_intervals(
     for effect in effects:
         low = high = None
         if effect.estimate is not None and stability.fitted > 1:
-            error = plan.error_scale * np.std(draws[effect], ddof=1)
+            unit = max(map(abs, draws[effect])) or 1.0  # so that no square overflows
+            error = plan.error_scale * np.std(np.divide(draws[effect], unit), ddof=1) * unit
             margin = float(stdtrit(stability.fitted - 1, (1 + CONFIDENCE) / 2) * error)
             low, high = effect.estimate - margin, effect.estimate + margin
         support = stability._ancestry.get((effect.cause, effect.effect), 0.0)

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..data.phrases import quote
-from ..data.reading import is_file
-from ..data.table import Table, as_frame, prepare, prepared_like
+from ..data.table import Table, prepare, prepared_like, read_like
 from ..engine.evidence import SampleEvidence
 from ..engine.run import Run
 from ..errors import DataError, DataWarning
@@ -80,7 +79,7 @@ def error_independence_p_values(run: Run, data: Any) -> np.ndarray:
 def _like_fitted(run: Run, data: Any) -> Table:
     """The fitted variables in ``data``: by name if it has them all, and otherwise by position."""
     table, names = run.table, run.table.names
-    frame = as_frame(data, **(table.read_options or {}) if is_file(data) else {})
+    frame = read_like(table, data)
     if table.preparation.keywords().keys() - {"columns", "exclude", "missing", "nrows"}:
         # The coefficients hold for the prepared variables, so X needs the same steps.
         chosen = replace(table, preparation=replace(table.preparation, columns=names))

@@ -24,6 +24,8 @@ from .shaping import chosen_rows, oriented
 _MOST_FAULTS_SHOWN = 30
 # Listwise deletion of more rows than this costs more power than most columns are worth.
 _MOST_ROWS_LOST = 0.2
+# Floats end at 1e308, and near collinearity can multiply a slope and its interval by 1e10 or so.
+_MOST_ORDERS_APART = 295
 
 
 @dataclass(frozen=True)
@@ -121,6 +123,21 @@ def check_values(names: Sequence[str], values: np.ndarray) -> None:
     """Refuse constant or collinear columns in a complete array of rows x variables."""
     columns = [Column(name, column) for name, column in zip(names, values.T, strict=True)]
     inspect(columns, np.arange(1, len(values) + 1), "raise").require_no_faults()
+
+
+def check_scales(names: Sequence[str], values: np.ndarray) -> None:
+    """Refuse an array of rows x variables in which one's slope on another could overflow."""
+    ranges = values.max(axis=0) / 2 - values.min(axis=0) / 2
+    # A resample may have a constant column, which is another fault.
+    sizes = np.log10(np.where(ranges > 0, ranges, ranges.max() or 1))
+    if np.ptp(sizes) > _MOST_ORDERS_APART:
+        large, small = names[sizes.argmax()], names[sizes.argmin()]
+        text = (
+            f"Columns {quote(large)} and {quote(small)} differ in scale by a factor of about "
+            f"1e{np.ptp(sizes):.0f}, so a slope between them is too large to compute with. "
+            "Check that they were read rightly, or rescale them."
+        )
+        raise Caution(Kind.UNUSABLE, text, (large, small)).refusal()
 
 
 def check_shape(rows: int, variables: int) -> None:

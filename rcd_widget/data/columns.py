@@ -13,6 +13,7 @@ from .phrases import count, quote
 
 _DOUBLE = float(np.finfo(np.float64).eps)
 _MOST_CODES = 3
+TOO_LARGE = "holds a number too large to compute with"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ def numeric_column(name: str, series: pd.Series) -> Column:
     try:
         values = _floats(series)
     except OverflowError:
-        return Column(name, np.empty(0), "holds a number too large to compute with")
+        return Column(name, np.empty(0), TOO_LARGE)
 
     missing = 0
     remedies: tuple[Remedy, ...] = ()
@@ -59,11 +60,21 @@ def numeric_column(name: str, series: pd.Series) -> Column:
             first = series.index[infinite[0]]
             fault = f"holds {count(infinite.size, 'infinite value')} (see row {first})"
             remedies = (declare_missing({name: np.unique(values[infinite]).astype(str).tolist()}),)
+    if not fault and missing < len(values):
+        fault = _range_fault(values)
     if missing and missing == len(values):
         fault = "is empty: every value is missing"
     stored = getattr(series.dtype, "numpy_dtype", series.dtype)
     precision = float(np.finfo(np.float32).eps) if stored == np.float32 else _DOUBLE
     return Column(name, values, fault, missing, precision, remedies)
+
+
+def _range_fault(values: np.ndarray) -> str:
+    """Numbers whose sum would overflow, or that have lost their digits to underflow."""
+    largest, floats = max(np.nanmax(values), -np.nanmin(values)), np.finfo(np.float64)
+    if largest > floats.max / (4 * len(values)):
+        return TOO_LARGE
+    return "holds only numbers too small to compute with" if 0 < largest < floats.tiny else ""
 
 
 def _text_remedies(name: str, series: pd.Series) -> tuple[Remedy, ...]:
@@ -109,6 +120,12 @@ def _type_fault(series: pd.Series) -> tuple[str, str]:
         fault = "holds numbers stored as text"
         return f"{fault}, such as {quote(texts[0])}", fault
     return "", ""
+
+
+def as_numbers(series: pd.Series) -> np.ndarray:
+    """Each cell as a number, even if it is stored as text, or NaN if it is none."""
+    plain = series if series.dtype.kind in "biuf" else series.astype(object)
+    return pd.to_numeric(plain, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
 
 
 def is_numeral(text: str) -> bool:

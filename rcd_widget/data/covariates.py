@@ -4,25 +4,26 @@ The same projection is applied to each variable, so the linear equations among t
 what is left, with the same coefficients.
 """
 
-import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import qr
 from scipy.special import fdtrc
 
 from .. import limits
 from ..errors import DataError
 from .columns import Column, numeric_column
+from .dates import DATE, as_dates
 from .phrases import count, listing, quote
 from .redundancy import is_constant, standardize
 
-_DATE = r"\d{4}[-/.]\d\d|(\d\d?|[A-Za-z]{3,9})[-/. ]+(\d\d?|[A-Za-z]{3,9})[-/., ]+\d{4}"
 _GROUPS_ALPHA = 0.001
 # Removing the means of groups of k inflates a correlation's variance by k / (k - 1).
 _SMALL_GROUP = 5
+_FEW_LEVELS = 0.05  # of the rows: a further factor with fewer levels adds little to that
+COSTLY = 0.1  # the share of the rows that groups may lose, for being alone in theirs
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,20 +49,17 @@ def covariate_column(name: str, series: pd.Series) -> tuple[Column, bool]:
 
 def as_times(series: pd.Series) -> pd.Series | None:
     """Seconds, if the column holds dates, durations or text that can be only one set of dates."""
-    if isinstance(series.dtype, pd.PeriodDtype):
-        series = series.dt.to_timestamp()
-    elif series.dtype.kind not in "mM":
-        text = series.dropna().astype(str)
-        if text.empty or not text.iloc[:20].str.match(_DATE).all():
+    if series.dtype.kind != "m":
+        present = series.dropna()
+        typed = series.dtype.kind == "M" or isinstance(series.dtype, pd.PeriodDtype)
+        if not typed and (present.empty or not present.head(20).astype(str).str.match(DATE).all()):
             return None
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # on guessing the format, checked below
-            orders = [False] if re.match(r"\d{4}", text.iloc[0]) else [False, True]
-            tried = [pd.to_datetime(text, errors="coerce", dayfirst=o, utc=True) for o in orders]
-        whole = [dates for dates in tried if dates.notna().all()]
-        if not whole or not whole[0].equals(whole[-1]):
+        try:
+            series = as_dates(series, instants=True)
+        except DataError:
             return None
-        series = whole[0].reindex(series.index)
+        if series.count() < len(present):
+            return None
     return (series - series.min()).dt.total_seconds()
 
 
@@ -72,7 +70,7 @@ def adjust(values: np.ndarray, covariates: Sequence[tuple[Column, bool]]) -> Adj
         codes = np.unique(column.values, return_inverse=True)[1]
         if is_constant(column.values[np.newaxis])[0]:
             forms[column.name] = "which is constant here"
-        elif labels or _acts_as_groups(column.values, codes, values):
+        elif labels or acts_as_groups(column.values, values):
             groups[column.name] = codes
             forms[column.name] = f"as {count(int(codes.max()) + 1, 'group')}"
         else:
@@ -81,8 +79,8 @@ def adjust(values: np.ndarray, covariates: Sequence[tuple[Column, bool]]) -> Adj
 
     # A row alone in its group would become 0 in every variable, which reads as dependence.
     kept = np.ones(values.shape[1], dtype=bool)
-    for codes in groups.values():
-        kept &= np.bincount(codes)[codes] > 1
+    while (alone := _alone(list(groups.values()), kept)).any():
+        kept &= ~alone  # which may leave another row alone in a group of another factor
     factors = [np.unique(codes[kept], return_inverse=True)[1] for codes in groups.values()]
     rows = int(kept.sum())
     if rows - len(lines) - sum(codes.max(initial=0) for codes in factors) < limits.MIN_ROWS:
@@ -102,18 +100,57 @@ def adjust(values: np.ndarray, covariates: Sequence[tuple[Column, bool]]) -> Adj
     design = [line[kept] for line in lines]
     design += [(codes == level) / np.sqrt(rows) for codes in others for level in range(codes.max())]
     values = values[:, kept]
-    left = within_groups(values, largest)
+    left, means = within_groups(values, largest), values.mean(axis=1, keepdims=True)
     if design:
         basis, sizes, _ = np.linalg.svd(within_groups(np.array(design), largest).T, False)
         basis = basis[:, sizes > 1e-9]
         left -= left @ basis @ basis.T
-    left += values.mean(axis=1, keepdims=True)
+        further = basis.shape[1] - len(lines)
+        if further > _FEW_LEVELS * rows and rows < _SMALL_GROUP * (largest.max() + 1 + further):
+            left, free = _uncorrelated(left, largest, basis)
+            kept[np.delete(np.flatnonzero(kept), free)] = False
+            return Adjusted(left + means, kept, forms)
+    left += means
     if factors and rows < _SMALL_GROUP * (largest.max() + 1):
         # The others determine each group's first row. Counting it would make the tests too eager.
         first = np.unique(largest, return_index=True)[1]
         kept[np.flatnonzero(kept)[first]] = False
         left = np.delete(left, first, axis=1)
     return Adjusted(left, kept, forms)
+
+
+def _alone(factors: Sequence[np.ndarray], kept: np.ndarray) -> np.ndarray:
+    """Which of the `kept` rows have no other kept row in one of their groups."""
+    alone = np.zeros_like(kept)
+    for codes in factors:
+        alone |= np.bincount(codes, kept)[codes] == 1
+    return alone & kept
+
+
+def _uncorrelated(
+    residuals: np.ndarray, codes: np.ndarray, basis: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """One residual for each degree of freedom, and the positions of their rows.
+
+    After several large factors, residuals are correlated from row to row and differ in variance,
+    which the tests read as dependence between variables. Theil's BLUS residuals are the closest
+    ones that are uncorrelated and alike in variance. `codes` are the groups of the largest factor,
+    and `basis` is orthonormal and spans the other covariates within those groups.
+    """
+    first, sizes = np.unique(codes, return_index=True)[1], np.bincount(codes)
+    free = np.delete(np.arange(len(codes)), first)
+
+    def without_first_rows(centred: np.ndarray) -> np.ndarray:
+        # The formula below, worked out for one group's mean. It keeps lengths and angles.
+        return centred[:, free] - (centred[:, first] / (1 + np.sqrt(sizes)))[:, codes[free]]
+
+    residuals, directions = without_first_rows(residuals), without_first_rows(basis.T)
+    # Pivoting gives up the rows that say most about the covariates.
+    order = qr(directions, mode="r", pivoting=True)[1]
+    spent, left = order[: len(directions)], np.sort(order[len(directions) :])
+    u, singular, vt = np.linalg.svd(directions[:, spent])
+    correction = (residuals[:, spent] @ vt.T / (1 + singular)) @ u.T @ directions[:, left]
+    return residuals[:, left] - correction, free[left]
 
 
 def within_groups(values: np.ndarray, codes: np.ndarray) -> np.ndarray:
@@ -139,11 +176,22 @@ def group_effects(
     return share, fdtrc(between_df, within_df, ratio)
 
 
-def _acts_as_groups(covariate: np.ndarray, codes: np.ndarray, values: np.ndarray) -> bool:
+def acts_as_groups(covariate: np.ndarray, values: np.ndarray) -> bool:
     """Numbers may be labels, as for subjects. They are if they repeat and no line fits them."""
+    codes = np.unique(covariate, return_inverse=True)[1]
     if not 2 < codes.max() + 1 <= 0.7 * len(codes):
         return False
     line = np.vstack([np.ones(len(codes)), standardize(covariate[np.newaxis])])
-    return bool(
-        group_effects(standardize(values), codes, line)[1].min() < _GROUPS_ALPHA / len(values)
-    )
+    varying = values[~is_constant(values)]
+    if not len(varying):
+        return False
+    if group_effects(standardize(varying), codes, line)[1].min() >= _GROUPS_ALPHA / len(values):
+        return False
+    # One mistyped value is a group of its own that no line fits, so the repeated values must agree.
+    repeated = np.bincount(codes)[codes] > 1
+    return share_alone(codes) <= COSTLY or acts_as_groups(covariate[repeated], values[:, repeated])
+
+
+def share_alone(codes: np.ndarray) -> float:
+    """The share of the rows that are the only one in their group."""
+    return float(np.mean(np.bincount(codes)[codes] == 1))

@@ -50,7 +50,7 @@ def decode(content: bytes, encoding: str | None = None) -> Decoded:
         try:
             text = content.decode("utf-8")
         except UnicodeDecodeError:
-            guess = _guess_code_page(content)
+            guess = guess_code_page(content)
             text = content.decode(guess, errors="replace")
     # DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
@@ -64,6 +64,29 @@ def decode(content: bytes, encoding: str | None = None) -> Decoded:
     return Decoded(text, guess)
 
 
+def decode_cell(content: bytes, encoding: str | None = None) -> str:
+    """One name or cell of a binary file. A byte that cannot be read costs only its character."""
+    if encoding and not is_encoding(encoding):
+        raise _unknown(encoding)
+    try:
+        return content.decode(encoding or "utf-8")
+    except UnicodeError:
+        return content.decode(encoding or "cp1252", errors="replace")
+
+
+def is_encoding(name: str) -> bool:
+    """Whether Python knows a text encoding by this name."""
+    try:
+        b"text".decode(name, errors="ignore")
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def _unknown(encoding: str) -> DataError:
+    return DataError(f'There is no text encoding "{encoding}". Try "utf-8", "utf-16" or "cp1252".')
+
+
 def _not_text() -> DataError:
     return DataError(
         "The file is not text, nor in a format that is known here. Save the table as CSV. If it is "
@@ -75,9 +98,7 @@ def _decode_as(content: bytes, encoding: str) -> str:
     try:
         return content.decode(encoding)
     except LookupError as error:
-        raise DataError(
-            f'There is no text encoding "{encoding}". Try "utf-8", "utf-16" or "cp1252".'
-        ) from error
+        raise _unknown(encoding) from error
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise DataError(
@@ -101,7 +122,8 @@ def _marked_encoding(content: bytes) -> str | None:
     }.get((zero[0], zero[1], zero[2], zero[3]))
 
 
-def _guess_code_page(content: bytes) -> str:
+def guess_code_page(content: bytes) -> str:
+    """The likeliest encoding of lines that are not valid UTF-8."""
     lines = _foreign_lines(content)
     as_utf8 = lines.decode("utf-8", errors="replace")
     if sum(not char.isascii() for char in as_utf8) >= 4 * as_utf8.count("\ufffd"):

@@ -10,10 +10,12 @@ from .cautions import Caution, Kind, leave_out
 from .checks import Inspection, check_shape, inspect, own_fault
 from .columns import Column, numeric_column
 from .covariates import adjust, covariate_column
+from .filters import filter_cautions
 from .phrases import columns_named, count, quote, series
 from .preparation import Preparation
 from .redundancy import is_constant
 from .screening import Sample, screen
+from .screening.covariates import stray_caution, stray_positions, word_caution
 from .screening.layout import refuse_matrix
 from .screening.values import PHRASES, column_kinds
 from .shaping import chosen_rows, transformed
@@ -35,6 +37,11 @@ def run_pipeline(source: pd.DataFrame, preparation: Preparation, labels: pd.Inde
     """Prepare an `oriented` frame, whose rows had these `labels`. Raises DataError on any fault."""
     frame, follows = chosen_rows(source, preparation)
     refuse_matrix(source)
+    cautions = [
+        caution
+        for name, condition in preparation.where.items()
+        for caution in filter_cautions(name, source[name], condition)
+    ]
     names = tuple(preparation.variables(frame.columns))
     chosen = (
         frame.loc[:, frame.columns.isin(names)]
@@ -52,6 +59,8 @@ def run_pipeline(source: pd.DataFrame, preparation: Preparation, labels: pd.Inde
     recorded += [column for column, _ in covariates]
     steps = [preparation.transform.get(column.name, ()) for column in recorded]
     for index, (column, is_labels) in enumerate(covariates, len(names)):
+        if is_labels and (caution := word_caution(column.name, frame[column.name])):
+            cautions.append(caution)
         if is_labels and steps[index]:
             recorded[index] = replace(column, fault="holds labels, which cannot be transformed")
     columns = [transformed(c, s, rows, follows) for c, s in zip(recorded, steps, strict=True)]
@@ -69,12 +78,18 @@ def run_pipeline(source: pd.DataFrame, preparation: Preparation, labels: pd.Inde
     found.require_no_faults()
     kept[kept] = found.complete
     dropped = candidates - int(kept.sum())
-    cautions = []
     if dropped:
         text = f"Dropped {dropped:,} of {count(candidates, 'row')} for missing values."
         cautions.append(Caution(Kind.DROPPED_ROWS, text))
 
     values, reasons = found.values, {}
+    for column, (_, is_labels) in zip(columns[len(names) :], covariates, strict=True):
+        if is_labels or column.name not in frame:
+            continue
+        if (stray := stray_positions(column.values[kept], values)).size:
+            positions = np.flatnonzero(kept)[stray]
+            cautions.append(stray_caution(column.name, frame[column.name].iloc[positions]))
+            kept[positions], values = False, np.delete(values, stray, axis=1)
     if covariates:
         given = [_in_rows(column, kept) for column in columns[len(names) :]]
         adjusted = adjust(

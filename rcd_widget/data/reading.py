@@ -19,8 +19,9 @@ from .decoding import decode
 from .formats.layout import build_frame, drop_saved_index, without_summaries
 from .formats.options import WHITESPACE, Header, Options, Remarks
 from .formats.packing import decompressed, zip_kind, zip_member
+from .formats.r import is_workspace, r_frame
 from .formats.signatures import file_kind
-from .formats.statistical import r_frame, readstat_frame
+from .formats.statistical import readstat_frame
 from .formats.text import text_frame
 from .formats.typed import parquet_frame, stata_frame
 from .formats.workbook import ods_rows, xls_rows, xlsx_rows
@@ -59,7 +60,8 @@ def read_table(
     encoding: a Python codec name, such as "cp1250".
     header: which non-blank row holds the names, from 0, or None if none does.
     skiprows: how many lines to ignore at the top.
-    sheet: a worksheet's name, or its position from 0. Also a table in an .RData file or a zip.
+    sheet: a worksheet's name, or its position from 0. Also a table in an .RData file, a file in a
+        zip, or a sheet of such a file, as in "book.xlsx/2024".
     na_values: more codes for a missing value, such as -999, or {"age": 99} for one column.
     transpose: whether the file has its variables in rows.
 
@@ -150,7 +152,10 @@ def _file_content(location: str) -> bytes:
 
 
 def _read(content: bytes, options: Options, remarks: Remarks) -> pd.DataFrame:
-    content, kind = _unpacked(content, options, remarks)
+    content, kind, options = _unpacked(content, options, remarks)
+    has_parts = kind in _WORKBOOKS or (kind == "R" and is_workspace(content))
+    if options.sheet not in (None, 0, "0") and not has_parts:
+        remarks.doubt(f"The file holds one table, so the sheet {quote(options.sheet)} was ignored.")
     if kind == "text":
         return without_summaries(_text(content, options, remarks), remarks)
     if kind in _WORKBOOKS:
@@ -169,7 +174,7 @@ def _read(content: bytes, options: Options, remarks: Remarks) -> pd.DataFrame:
         return _tidy(frame, options, remarks)
 
 
-def _unpacked(content: bytes, options: Options, remarks: Remarks) -> tuple[bytes, str]:
+def _unpacked(content: bytes, options: Options, remarks: Remarks) -> tuple[bytes, str, Options]:
     for _ in range(_MOST_LAYERS + 1):
         limits.check_file_size(len(content))
         kind = file_kind(content)
@@ -177,20 +182,16 @@ def _unpacked(content: bytes, options: Options, remarks: Remarks) -> tuple[bytes
             if kind in ("gzip", "bzip2", "xz"):
                 content = decompressed(content, kind)
             elif kind == "zip" and (kind := zip_kind(content)) == "zip":
-                content = zip_member(content, options, remarks)
+                content, options = zip_member(content, options, remarks)
             else:
-                return content, kind
+                return content, kind, options
     raise DataError("It is compressed several times over. Unpack it first.")
 
 
 def _text(content: bytes, options: Options, remarks: Remarks) -> pd.DataFrame:
     decoded = decode(content, options.encoding)
     if decoded.guess:
-        say = remarks.note if decoded.guess == "cp1252" else remarks.doubt
-        say(
-            f"The file is not valid UTF-8, and was read as {decoded.guess}. "
-            'If the names look wrong, pass encoding="...".'
-        )
+        remarks.guessed_encoding(decoded.guess)
     return text_frame(decoded.text, options, remarks)
 
 

@@ -10,9 +10,10 @@ import pandas as pd
 from .. import limits
 from ..errors import DataError
 from .cautions import Remedy, declare_missing, leave_out_rows
-from .columns import Column
-from .phrases import cell, column_name, count, listing, quote, series
-from .preparation import ROW_NUMBER, Preparation, Range, Value
+from .columns import TOO_LARGE, Column, as_numbers
+from .filters import filtered, holds
+from .phrases import cell, column_name, count, listing, quote
+from .preparation import ROW_NUMBER, Preparation, Value
 
 _MOST_ROWS_NAMED = 10
 
@@ -75,7 +76,7 @@ def chosen_rows(frame: pd.DataFrame, preparation: Preparation) -> tuple[pd.DataF
 
     frame = without_codes(frame.iloc[: p.nrows], p.na_values)
     for name, condition in p.where.items():
-        frame = _filtered(frame, name, condition)
+        frame = filtered(frame, name, condition, p.exclude_rows)
     kept = ~frame.index.isin(p.exclude_rows)
     follows = np.concatenate([[False], kept])[:-1]
     return (frame if kept.all() else frame[kept]), follows[kept]
@@ -90,62 +91,11 @@ def without_codes(frame: pd.DataFrame, codes: Mapping[str, Sequence[Value]]) -> 
     return frame
 
 
-def holds(column: pd.Series, values: Sequence[Value]) -> np.ndarray:
-    """Which cells hold one of the values. 99 and "99" are the same, as a file cannot tell."""
-    given = pd.Series(values, dtype=object)
-    numbers = pd.to_numeric(given, errors="coerce").dropna().to_numpy(dtype=float)
-    if column.dtype.kind == "M":
-        return column.isin(_dates(given, column)).to_numpy()
-    if column.dtype == np.float32:
-        numbers = numbers.astype(np.float32)
-    found = np.isin(_numbers(column), numbers)
-    if column.dtype.kind not in "iuf":
-        found |= column.astype(str).isin(given.astype(str)).to_numpy()
-    return found
-
-
-def _numbers(column: pd.Series) -> np.ndarray:
-    plain = column if column.dtype.kind in "biuf" else column.astype(object)
-    return pd.to_numeric(plain, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-
-
 def _numbers_if_all(column: pd.Series) -> pd.Series:
     if column.dtype.kind not in "OU":
         return column
-    numbers = pd.Series(_numbers(column), column.index)
+    numbers = pd.Series(as_numbers(column), column.index)
     return numbers if numbers.count() == column.count() else column
-
-
-def _dates(values: pd.Series, like: pd.Series) -> pd.Series:
-    typed = values if values.dtype.kind == "M" else values.astype(str)  # a number is no date
-    dates = pd.to_datetime(typed, errors="coerce", format="ISO8601")
-    zone = getattr(like.dtype, "tz", None)
-    return dates.dt.tz_localize(zone) if zone and dates.dt.tz is None else dates
-
-
-def _filtered(frame: pd.DataFrame, name: str, condition: tuple[Value, ...] | Range) -> pd.DataFrame:
-    column = frame[name]
-    if isinstance(condition, Range):
-        kept = _within(column, condition)
-        lacking = "" if kept.any() else str(condition)
-    else:
-        kept = holds(column, condition)
-        lacking = "" if kept.any() else series([*map(cell, condition)], "or")
-    if lacking:
-        found = series([quote(value) for value in column.dropna().astype(str).unique()])
-        raise DataError(f"There is no row where {quote(name)} is {lacking}. It holds {found}.")
-    return frame[kept]
-
-
-def _within(column: pd.Series, ends: Range) -> np.ndarray:
-    kept = np.ones(len(column), dtype=bool)
-    for end, compare in ((ends.min, "ge"), (ends.max, "le")):
-        if isinstance(end, str):
-            dates = _dates(column, column)
-            kept &= getattr(dates, compare)(_dates(pd.Series([end]), dates)[0]).to_numpy()
-        elif end is not None:
-            kept &= getattr(pd.Series(_numbers(column)), compare)(end).to_numpy()
-    return kept
 
 
 def transformed(
@@ -157,7 +107,10 @@ def transformed(
     values = column.values
     for done, step in enumerate(steps):
         if step == "difference":
-            values = np.where(follows, np.diff(values, prepend=np.nan), np.nan)
+            with np.errstate(over="ignore", invalid="ignore"):
+                values = np.where(follows, np.diff(values, prepend=np.nan), np.nan)
+            if np.isinf(values).any():
+                return replace(column, fault=TOO_LARGE)
             continue
         least = 0 if step == "log" else -1
         if (outside := np.flatnonzero(values <= least)).size:

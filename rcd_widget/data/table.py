@@ -1,6 +1,6 @@
 """The checked table that a search runs on, and the way from any input to it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,12 +11,14 @@ import pandas as pd
 from ..errors import DataError
 from .cautions import Caution, Kind
 from .checks import usable_preparation
+from .columns import is_numeral
 from .containers import container_frame
+from .filters import absent, holds
 from .phrases import count, listing, quote, series
 from .pipeline import run_pipeline
-from .preparation import KEYWORDS, USABLE, Preparation
+from .preparation import KEYWORDS, USABLE, Preparation, Range, Value
 from .reading import READER_OPTIONS, is_file, read_table
-from .shaping import holds, oriented
+from .shaping import oriented, without_codes
 
 _MOST_REASONS = 5
 NOT_CHOSEN = "was not chosen"
@@ -74,6 +76,23 @@ class Table:
         """What to call each variable where it is shown, such as ``log(income)``."""
         return {name: self.preparation.label(name) for name in self.names}
 
+    def codes(self, columns: Iterable[str]) -> dict[str, tuple[Value, ...]]:
+        """For these columns, the missing-value codes that were declared outside the preparation.
+
+        They were applied as the file was read, so data that come any other way still need them.
+        """
+        given = (self.read_options or {}).get("na_values") or ()
+        found = {}
+        for name in columns:
+            typed = given.get(name, ()) if isinstance(given, Mapping) else given
+            codes = [float(c) if isinstance(c, str) and is_numeral(c) else c for c in typed]
+            if name in self.names and name not in self.preparation.transform:
+                # A column that was computed after the reading may hold a code as a real value.
+                searched = self.values[:, self.names.index(name)]
+                codes = [code for code in codes if isinstance(code, str) or code not in searched]
+            found[name] = codes
+        return dict(Preparation.of(na_values=found).na_values)
+
     def describe(self, beside_cautions: bool = False, values: bool = True) -> list[str]:
         """How the table was made from its source, in plain sentences. Empty if it is as it came.
 
@@ -88,6 +107,12 @@ class Table:
         told_below["adjust_for"] = () if Kind.ADJUSTED in told else done.adjust_for
         used.update(told.get(Kind.LEFT_OUT, ()))
         said = replace(done, transform=transform, **told_below).describe(values)
+        if codes := (self.read_options or {}).get("na_values"):
+            if isinstance(codes, Mapping):
+                said[:0] = Preparation(na_values=self.codes(codes)).describe(values)
+            elif not set(done.na_values.values()) & set(self.codes(done.na_values).values()):
+                which = series(codes, "or") if values else "a declared code"
+                said.insert(0, f"In every column, {which} counts as missing.")
         if self.dropped_rows and Kind.DROPPED_ROWS not in told:
             said.append(f"Dropped {count(self.dropped_rows, 'row')} for missing values.")
         if aside := [name for name, _ in self.left_out if name not in used]:
@@ -124,7 +149,15 @@ def prepare(data: Any, **keywords: Any) -> Table:
     frame = as_frame(data, **reading)
     preparation = requested(frame, **given)
     asked = Preparation.of(exclude=given.get("exclude")).exclude
-    return prepared(frame, preparation, tell=preparation.exclude[len(asked) :])
+    table = prepared(frame, preparation, tell=preparation.exclude[len(asked) :])
+    if "na_values" in given and not isinstance(given["na_values"], Mapping | None):
+        # The preparation lists only the columns that hold a code here. Later data may differ.
+        options = dict(table.read_options or {})
+        if not isinstance(earlier := options.get("na_values", []), Mapping):
+            codes = Preparation.of(na_values={"": given["na_values"]}).na_values.get("", ())
+            options["na_values"] = list(dict.fromkeys([*earlier, *map(str, codes)]))
+            table = replace(table, read_options=options) if codes else table
+    return table
 
 
 def requested(frame: pd.DataFrame, **keywords: Any) -> Preparation:
@@ -201,11 +234,17 @@ def prepared_like(table: Table, data: Any, missing: str) -> Table:
     """`data` after the steps that made `table`."""
     if isinstance(data, Table):
         return data
-    options = table.read_options or {}
-    frame = as_frame(data, **(options if is_file(data) else {}))
+    frame = read_like(table, data)
     steps = table.preparation.then(Preparation(missing=missing))
-    present = set(oriented(frame, steps).columns)
+    source = oriented(frame, steps)
+    present = set(source.columns)
     steps = replace(steps, exclude=tuple(name for name in steps.exclude if name in present))
+    for name, kept in steps.where.items():
+        if not isinstance(kept, Range) and list(source.columns).count(name) == 1:
+            # A value that the fitted table held is no misspelling, though these data lack it.
+            lacking = absent(source[name], kept)
+            held = tuple(value for value in kept if value not in lacking)
+            steps = replace(steps, where={**steps.where, name: held or kept})
     if not present.issuperset(steps.columns or ()) and len(present) == len(table.names):
         steps = replace(steps, columns=None)  # just the variables, as an array holds them
     if steps.exclude_rows:
@@ -214,6 +253,20 @@ def prepared_like(table: Table, data: Any, missing: str) -> Table:
             if np.array_equal((same := prepared(frame, steps)).values, table.values):
                 return same
     return prepared(frame, replace(steps, exclude_rows=()))
+
+
+def read_like(table: Table, data: Any) -> pd.DataFrame:
+    """`data` as a frame, with the reading options and the missing-value codes of `table`."""
+    if is_file(data):
+        return read_table(data, **(table.read_options or {}))
+    frame = as_frame(data)
+    columns = frame.columns.tolist()
+    # An array holds just the variables, in their order.
+    by_position = len(columns) == len(table.names) and not set(columns) >= set(table.names)
+    names = dict(zip(table.names if by_position else columns, columns, strict=True))
+    codes = {names[name]: found for name, found in table.codes(names).items()}
+    held = {n: c for n, c in codes.items() if columns.count(n) == 1 and holds(frame[n], c).any()}
+    return without_codes(frame, held)
 
 
 def as_frame(data: Any, **read_options: Any) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from math import comb
 import numpy as np
 
 from ..data.cautions import Caution, Kind
+from ..data.checks import check_scales
 from ..data.table import Table
 from ..limits import check_search_size
 from ..stats.splines.basis import Curve
@@ -113,6 +114,7 @@ class Search:
     ) -> None:
         names = table.names
         check_search_size(len(names), settings.max_explanatory_num)
+        check_scales(names, table.values)
         self._inputs = table, settings, knowledge
         self._constraints = constraints = knowledge.resolve(names)
         self._evidence = evidence or SampleEvidence(names, table.values)

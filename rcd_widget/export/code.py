@@ -8,8 +8,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
+from ..data.cautions import as_keywords
 from ..data.phrases import literal
-from ..data.preparation import VALUE_KEYWORDS
+from ..data.preparation import VALUE_KEYWORDS, Preparation, Value
 from ..data.reading import read_table
 from ..data.table import Table
 from ..engine.knowledge import text_for
@@ -60,10 +61,15 @@ def python_code(
         columns, data = tuple(world[0].names), _world(*world)
     else:
         data = ["# data is your table, as it was before any preparation."]
+        reading = {k: v for k, v in (table.read_options or {}).items() if k != "na_values"}
+        if reading:
+            data.append(f"# It was read with read_table(path, {as_keywords(reading)}).")
 
     defaults = asdict(Settings())
     settings = {k: v for k, v in asdict(run.settings).items() if v != defaults[k]}
     steps = _preparation(table, columns)
+    if source is None and (codes := _all_codes(table)):
+        steps["na_values"] = codes
     if not values:
         steps = _without_values(steps)
         if VALUE_KEYWORDS & {*steps, *(table.read_options or ())}:
@@ -90,6 +96,18 @@ def python_code(
 def _without_defaults(options: Mapping[str, Any]) -> dict[str, Any]:
     parameters = inspect.signature(read_table).parameters
     return {key: value for key, value in options.items() if value != parameters[key].default}
+
+
+def _all_codes(table: Table) -> dict[str, list[Value]] | list[Value]:
+    """The codes of the preparation and of the reader, for a script that does not read the file."""
+    steps = table.preparation
+    covariates = (name for name in steps.adjust_for if name in table.source_columns)
+    used = dict.fromkeys([*table.names, *covariates, *steps.where])
+    codes = steps.then(Preparation(na_values=table.codes(used))).na_values
+    everywhere = isinstance((table.read_options or {}).get("na_values"), list)
+    if everywhere and codes.keys() >= used.keys() and len(set(codes.values())) == 1:
+        return list(codes[table.names[0]])
+    return {name: list(values) for name, values in codes.items()}
 
 
 def _without_values(keywords: Mapping[str, Any]) -> dict[str, Any]:

@@ -49,10 +49,20 @@ def _is_count(value: object) -> bool:
 
 @dataclass
 class Remarks:
-    """Sentences on what the reader did. `doubts` are those that may bear on the result."""
+    """Sentences on what the reader did. `doubts` are those that may bear on the result.
+
+    `member` names the file being read, if it had to be chosen from an archive.
+    """
 
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    member: str = ""
+
+    @property
+    def how_to_choose(self) -> str:
+        """The advice for picking another sheet or table of this file."""
+        inside = f"{self.member}/" if self.member else ""
+        return f'Choose with sheet="{inside}...".'
 
     def note(self, sentence: str) -> None:
         self.notes.append(sentence)
@@ -60,3 +70,10 @@ class Remarks:
     def doubt(self, sentence: str) -> None:
         self.notes.append(sentence)
         self.doubts.append(sentence)
+
+    def guessed_encoding(self, guess: str) -> None:
+        say = self.note if guess == "cp1252" else self.doubt
+        say(
+            f"The file is not valid UTF-8, and was read as {guess}. "
+            'If the names look wrong, pass encoding="...".'
+        )

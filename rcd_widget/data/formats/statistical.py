@@ -1,16 +1,17 @@
-"""The files of SPSS, SAS and R."""
+"""The files of SPSS and SAS."""
 
 import io
-import warnings
-from collections.abc import Mapping
+import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ... import limits
 from ...errors import DataError
-from ..phrases import count, listing, quote
+from ..decoding import decode_cell, guess_code_page, is_encoding
+from ..phrases import count, listing
 from .optional import require
 from .options import Options, Remarks
 
@@ -20,93 +21,84 @@ _READERS = {
     "SAS": "read_sas7bdat",
     "SAS transport": "read_xport",
 }
+_BYTES = "ISO-8859-1"  # gives each byte a character, so that text can be decoded afterwards
+_TRANSPORT_RECORD = 80
+_TRANSPORT_ROWS = re.compile(rb"HEADER RECORD\*{7}OBSV8   HEADER RECORD!{7} *(\d{1,15}) ")
 
 
 def readstat_frame(content: bytes, kind: str, options: Options, remarks: Remarks) -> pd.DataFrame:
     """An SPSS or SAS file, with labelled values as numbers and declared missing values as NaN."""
-    read = getattr(require("pyreadstat", f"{kind} files"), _READERS[kind])
-    given = {"encoding": options.encoding} if options.encoding and kind != "SPSS portable" else {}
-    about = read(io.BytesIO(content), metadataonly=True, **given)[1]
+    library = require("pyreadstat", f"{kind} files")
+    read = partial(_table, getattr(library, _READERS[kind]), content, kind)
+    encoding = options.encoding
+    if kind == "SPSS portable":  # it has a character table of its own
+        frame, declared = read(remarks)
+    elif encoding and not is_encoding(encoding):  # a name that only the library may know
+        try:
+            frame, declared = read(remarks, encoding=encoding)
+        except library.ReadstatError as error:
+            raise DataError(
+                f'It cannot be read as "{encoding}" text. Try encoding="utf-8" or "cp1252".'
+            ) from error
+    else:
+        try:
+            frame, declared = read(remarks, encoding=encoding and _BYTES)
+            raw = bool(encoding)
+        except (UnicodeError, library.ReadstatError):
+            # A file that is damaged, and not just in another encoding, fails again here.
+            (frame, declared), raw = read(remarks, encoding=_BYTES), True
+        frame = _decoded(frame, encoding, remarks) if raw else frame
+    if declared:
+        names = listing(frame.columns[declared].tolist())
+        remarks.note(f"Applied the missing-value codes declared for {names}.")
+    if kind == "SAS transport":
+        _doubt_length(content, len(frame), remarks)
+    return frame
+
+
+def _table(
+    reader: Callable[..., Any], content: bytes, kind: str, remarks: Remarks, **given: Any
+) -> tuple[pd.DataFrame, list[int]]:
+    """The frame, and the positions of the columns that declare missing-value codes."""
+
+    def read(**more: Any) -> Any:
+        return reader(io.BytesIO(content), **given, **more)
+
+    about = read(metadataonly=True)[1]
     columns = max(about.number_columns, 1)
     limits.check_table_size(about.number_rows or 0, columns)
     # Not every file states its length, so stop just past the limit.
     most = min(limits.MAX_ROWS, limits.MAX_CELLS // columns) + 1
-    frame = read(io.BytesIO(content), row_limit=most, **given)[0]
+    try:
+        frame = read(row_limit=most)[0]
+    except OverflowError:
+        frame = read(row_limit=most, disable_datetime_conversion=True)[0]
+        remarks.doubt("A date is out of range, so all dates and times were read as numbers.")
     limits.check_table_size(*frame.shape)
-    if kind == "SPSS":
-        declared = read(io.BytesIO(content), metadataonly=True, user_missing=True, **given)[1]
-        if names := list(declared.missing_ranges):
-            remarks.note(f"Applied the missing-value codes declared for {listing(names)}.")
-    return frame
+    ranges = read(metadataonly=True, user_missing=True)[1].missing_ranges if kind == "SPSS" else {}
+    return frame, [i for i, name in enumerate(frame.columns) if name in ranges]
 
 
-def r_frame(content: bytes, options: Options, remarks: Remarks) -> pd.DataFrame:
-    """A data frame or matrix from an .rds or .RData file. No R code in it is run."""
-    rdata = require("rdata", "R data files")
-    workspace = content.startswith(b"RD")
-    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _dates("D"), "POSIXct": _dates("s")}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of classes such as tibble, which are read as their base
-        parsed = rdata.parser.parse_data(
-            content,
-            extension=".rda" if workspace else ".rds",
-            altrep_constructor_dict=_bounded(rdata.parser.DEFAULT_ALTREP_MAP),
-        )
-        found = rdata.conversion.convert(
-            parsed, classes, default_encoding=options.encoding or "utf-8"
-        )
-    objects = found if workspace else {"": found}
-    tables = {str(name): _as_frame(value) for name, value in objects.items() if _is_table(value)}
-    if not tables:
-        raise DataError("It holds no data frame or matrix. Save one with saveRDS, or write a CSV.")
-    names = list(tables)
-    name = names[0]
-    if workspace and options.sheet is not None:
-        known = {str(i): name for i, name in enumerate(names)} | {name: name for name in names}
-        if str(options.sheet) not in known:
-            raise DataError(f"There is no table {quote(options.sheet)}. It has {listing(names)}.")
-        name = known[str(options.sheet)]
-    elif len(names) > 1:
+def _decoded(frame: pd.DataFrame, encoding: str | None, remarks: Remarks) -> pd.DataFrame:
+    """A frame that was read byte by byte, with its names and its text in their real encoding."""
+    texts = [name for name, cells in frame.items() if cells.dtype.kind == "O"]
+    cells = [*frame.columns, *(cell for name in texts for cell in frame[name].unique())]
+    raw = {c: c.encode(_BYTES) for c in cells if isinstance(c, str) and not c.isascii()}
+    if not encoding:
+        encoding = guess_code_page(b"\n".join(raw.values())) if raw else "cp1252"
+        remarks.guessed_encoding(encoding)
+    words = {cell: decode_cell(content, encoding) for cell, content in raw.items()}
+    for name in texts:
+        frame[name] = frame[name].map(lambda cell: words.get(cell, cell))
+    return frame.rename(columns=words)
+
+
+def _doubt_length(content: bytes, rows: int, remarks: Remarks) -> None:
+    """A transport file is whole records of 80 bytes, and from version 8 may state its rows."""
+    stated = int(found[1]) if (found := _TRANSPORT_ROWS.search(content)) else 0
+    if stated > rows or len(content) % _TRANSPORT_RECORD:
+        whole = f" of the {stated:,} that it states" if stated > rows else ""
         remarks.doubt(
-            f"Read {quote(name)}, the first of {count(len(names), 'table')}: {listing(names)}. "
-            'Choose with sheet="...".'
+            f"The file seems to be cut short: it holds {count(rows, 'row')}{whole}. "
+            "Save or download it again."
         )
-    limits.check_table_size(*tables[name].shape)
-    return tables[name]
-
-
-def _bounded(constructors: Mapping[bytes, Any]) -> dict[bytes, Any]:
-    """R stores 1:1e9 in a few bytes, so such sequences are counted before they are spelled out."""
-    cells = 0
-
-    def counted(construct: Any) -> Any:
-        def expand(state: Any) -> Any:
-            nonlocal cells
-            cells += int(state.value[0])
-            limits.check_unpacked_size(8 * cells)
-            return construct(state)
-
-        return expand
-
-    return {
-        key: counted(make) if key.endswith(b"seq") else make for key, make in constructors.items()
-    }
-
-
-def _dates(unit: str) -> Any:
-    return lambda values, _attributes: pd.to_datetime(
-        np.asarray(values, dtype=float), unit=unit
-    ).to_numpy()
-
-
-def _is_table(value: Any) -> bool:
-    return getattr(value, "ndim", 0) == 2
-
-
-def _as_frame(value: Any) -> pd.DataFrame:
-    if hasattr(value, "to_pandas"):  # a matrix with names
-        value = value.to_pandas()
-    frame = pd.DataFrame(value)
-    if frame.columns.dtype.kind in "iu":
-        frame = frame.add_prefix("x")
-    return frame.reset_index(drop=True) if frame.index.dtype.kind in "iu" else frame

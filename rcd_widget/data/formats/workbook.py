@@ -109,7 +109,7 @@ def _choose(sheets: Mapping[str, _Sheet], options: Options, remarks: Remarks) ->
         if rivals:
             remarks.doubt(
                 f"Read the sheet {quote(name)}, but there are numbers in {listing(rivals)} too. "
-                'Choose with sheet="...".'
+                f"{remarks.how_to_choose}"
             )
         elif len(names) > 1:
             remarks.note(f"Read the sheet {quote(name)}.")

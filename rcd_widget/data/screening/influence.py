@@ -26,7 +26,7 @@ def influence_cautions(sample: Sample) -> list[Caution]:
     if not fine.size or len(sample.rows) < 2 * _MOST_ROWS:
         return []
     distance, surprise = _distances(sample.values[fine])
-    apart = np.sort(_beyond_the_tail(distance))
+    apart = np.sort(beyond_the_tail(distance))
     if not apart.size or not (moved := _moved_correlation(sample.values, apart)):
         return []
 
@@ -73,7 +73,7 @@ def _distances(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return distance, residuals / np.sqrt(np.maximum(precision.diagonal(), 1e-300))[:, np.newaxis]
 
 
-def _beyond_the_tail(distance: np.ndarray) -> np.ndarray:
+def beyond_the_tail(distance: np.ndarray) -> np.ndarray:
     """The positions of the rows above the last break among the largest distances."""
     size = min(_TAIL + _MOST_ROWS, len(distance) // 4)
     top = np.argpartition(-distance, size)[:size]
