@@ -19,6 +19,7 @@ from ..data.table import Table, prepare
 from ..engine.graph import Graph
 from ..engine.history import gaussian_gate_notes
 from ..engine.knowledge import Knowledge, read_knowledge_for, restricted
+from ..engine.randomised import still_relevant
 from ..engine.run import Run, Search
 from ..engine.settings import Settings
 from ..engine.work import T, Work, finish
@@ -137,8 +138,8 @@ def _run(options: Namespace) -> Run:
     given = vars(options)
     if _is_saved(options.file):
         run = _load(options)
-        _tell_of(run.table)
-        _tell("warning", (note for note in run.notes if note not in run.table.notes))
+        _tell_of(run.table, run.knowledge)
+        _tell("warning", _new_notes(run))
         return run
 
     settings = Settings(**{name: given[name] for name in _SETTINGS if name in given})
@@ -153,10 +154,10 @@ def _run(options: Namespace) -> Run:
             warnings.simplefilter("ignore", KnowledgeWarning)  # told below, as plain sentences
             knowledge = read_knowledge_for(options.knowledge, table.names, columns)
         knowledge = restricted(knowledge, table.names, columns)
-    _tell_of(table)
+    _tell_of(table, knowledge)
     _tell("warning", knowledge.left_out)
     run = _search(Search(table, settings, knowledge))
-    _tell("warning", (note for note in run.notes if note not in table.notes))
+    _tell("warning", _new_notes(run))
     _tell("warning", gaussian_gate_notes(run.trace))
     return run
 
@@ -204,9 +205,15 @@ def _as_text(graph: Graph, table: Table) -> str:
     return str(shown)
 
 
-def _tell_of(table: Table) -> None:
+def _new_notes(run: Run) -> list[str]:
+    """The warnings that came of the search, since those about the table were told before it."""
+    told = {*run.table.notes, *(caution.advice() for caution in run.cautions)}
+    return [note for note in run.notes if note not in told]
+
+
+def _tell_of(table: Table, knowledge: Knowledge) -> None:
     _tell("note", table.describe(beside_cautions=True))
-    _tell("warning", table.cautions)
+    _tell("warning", still_relevant(table.cautions, knowledge.randomised))
 
 
 def _tell(kind: str, messages: Iterable[Caution | str]) -> None:

@@ -11,6 +11,7 @@ from ..data.preparation import KEYWORDS, USABLE
 from ..data.reading import READER_OPTIONS, is_file
 from ..data.table import Table, prepare, requested
 from ..engine.knowledge import Knowledge
+from ..engine.randomised import still_relevant
 from ..engine.settings import Settings
 from ..errors import DataError
 from .session import Request, Session
@@ -56,7 +57,8 @@ class Opening:
         try:
             table = self._table()
             settings = replace(self.settings, missing=table.preparation.missing)
-            session.ask(Request(source, table, settings).knowing(self.text, self.knowledge))
+            request = Request(source, table, settings).knowing(self.text, self.knowledge)
+            session.ask(request)
         except DataError as error:
             if "columns" in self.steps or (self.steps and error.caution is None):
                 raise  # the mistake is in the arguments
@@ -68,7 +70,8 @@ class Opening:
             return (str(error),)
         if any(caution.kind is Kind.LEFT_OUT for caution in table.cautions):
             viewer.set_view("data")
-        return table.notes
+        cautions = still_relevant(table.cautions, request.knowledge.randomised)
+        return tuple(caution.advice() for caution in cautions)
 
     def _table(self) -> Table:
         """With no columns chosen: all of them, or failing that the usable ones."""

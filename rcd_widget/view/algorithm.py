@@ -32,7 +32,7 @@ def lines(stage: Stage, rules: Rules, randomised: bool = False) -> tuple[str, ..
     """Leading spaces give the indentation. A run with a ``randomised`` variable has a line more."""
     usual = _usual_lines(stage, rules)
     if randomised and stage in _RANDOMISED_LINE:
-        return (*usual, f"Randomised and {rules.link_question.value}? It is the cause")
+        return (*usual, f"Randomised and {rules.link_question.value}? A cause, if allowed")
     return usual
 
 

@@ -50,7 +50,8 @@ def gates(step: Step, settings: Settings, plots: Plots | None) -> list[Gate]:
         why = "Not run." if step.stage is Stage.REPAIR else "Not run: this pair is already related."
         return [_gate(settings.ruleset.link_question, settings.cor_alpha, empty=why)]
     if plots and (step.randomised or len(step.adjusted_for) == len(step.subset) == 2):
-        (a, b), (from_a, from_b) = step.subset, map(step.removed_from, step.subset)
+        a, b = sorted(step.subset, key=lambda name: name not in step.randomised)  # a cause is x
+        from_a, from_b = step.removed_from(a), step.removed_from(b)
         plot: Plot = {
             "x": plots.adjusted(a, from_a),
             "y": plots.adjusted(b, from_b),

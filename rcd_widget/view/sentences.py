@@ -37,8 +37,8 @@ LABELS = {
     Verdict.RELATED: "Not tested",
     Verdict.RELATED_BY_KNOWLEDGE: "Hidden by knowledge",
     Verdict.UNDEFINED: "Cannot be tested",
-    Verdict.RANDOMISED_EFFECT: "Effect of randomising",
-    Verdict.IMBALANCE: "Related despite randomising",
+    Verdict.RANDOMISED_EFFECT: "Randomised cause",
+    Verdict.IMBALANCE: "Imbalance",
 }
 # Why a pair has no arrow, where that is no evidence of a hidden cause.
 OBSTACLES = {

@@ -10,6 +10,7 @@ import pytest
 
 from rcd_widget import RCD, DataWarning, Knowledge
 from rcd_widget.analysis.knowledge_check import Standing, check_knowledge
+from rcd_widget.cli import main
 from rcd_widget.engine.history import History
 from rcd_widget.engine.sieve import Sieve
 from rcd_widget.engine.steps import Edit, Stage, Verdict
@@ -108,3 +109,15 @@ def test_the_steps_are_explained_and_saved(rules, tmp_path):
             said.append(frame["sentence"])
     assert any("treat was randomised, so neither score" in sentence for sentence in said)
     assert any("get no edge" in sentence for sentence in said)
+
+
+def test_the_command_warns_of_an_imbalance_and_not_of_a_binary_treatment(tmp_path, capsys):
+    trial(selection=1).to_csv(tmp_path / "trial.csv", index=False)
+    (tmp_path / "known.txt").write_text(TRIAL)
+    assert (
+        main(["fit", str(tmp_path / "trial.csv"), "--knowledge", str(tmp_path / "known.txt")]) == 0
+    )
+    out, err = capsys.readouterr()
+    assert "treat → score" in out
+    assert err.count("is given as randomised") == err.count("binary (only") == 1
+    assert 'Column "mood" is binary' in err

@@ -12,7 +12,13 @@ from dataclasses import dataclass, field
 import ipywidgets as widgets
 
 from ...data.shaping import oriented
-from ...engine.knowledge import Knowledge, add_to_text, read_knowledge_for, remove_from_text
+from ...engine.knowledge import (
+    Knowledge,
+    Statement,
+    add_to_text,
+    read_knowledge_for,
+    remove_from_text,
+)
 from ...errors import KnowledgeError
 from ...view.blocks import bullets, text
 from ...view.knowledge import KINDS, ancestor_table, findings_table
@@ -103,7 +109,15 @@ class KnowledgeSection(Section):
             self._request().knowledge.add(statement)  # its error cites no line, as none was typed
         except KnowledgeError as error:
             raise KnowledgeError(f"{statement} was not added. {error}") from error
-        self._apply(add_to_text(self.session.draft, statement))
+        self._add(statement)
+
+    def _add(self, *statements: Statement) -> None:
+        columns = self._request().table.source_columns
+        self._apply(add_to_text(self.session.draft, *statements, names=columns))
+
+    def _withdraw(self, statement: Statement) -> None:
+        columns = self._request().table.source_columns
+        self._apply(remove_from_text(self.session.draft, statement, columns))
 
     def replace_all(self, knowledge: Knowledge | str | None) -> None:
         if isinstance(knowledge, str):
@@ -185,7 +199,7 @@ class KnowledgeSection(Section):
             oriented(request.source.frame, request.table.preparation).columns,
         )
         imported = read_knowledge_for(content, table.names, list(columns), name=name)
-        self._apply(add_to_text(self.session.draft, *imported.statements))
+        self._add(*imported.statements)
         self._left_out = imported.left_out
         self.session.announce(Event.REQUEST)
 
@@ -194,10 +208,10 @@ class KnowledgeSection(Section):
             case {"type": "state", "kind": kind, "effect": effect, "value": cause}:
                 self._state(kind, cause, effect)
             case {"type": "retract", "kind": kind, "effect": effect, "value": cause}:
-                self._apply(remove_from_text(self.session.draft, KINDS[kind](cause, effect)))
+                self._withdraw(KINDS[kind](cause, effect))
             case {"type": "drop", "statement": said}:
                 for statement in self._request().knowledge.statements:
                     if str(statement) == said:
-                        self._apply(remove_from_text(self.session.draft, statement))
+                        self._withdraw(statement)
             case _:
                 self.viewer.act(action)

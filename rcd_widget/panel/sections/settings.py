@@ -81,7 +81,7 @@ class SettingsSection(Section):
             line, hint = self._hints[name]
             words = _UNDER_CURVES.get(name, hint) if settings.ruleset.curves else hint
             line.show(text(words, style="hint"))
-        self._controls["MLHSICR"].disabled = settings.ruleset.curves
+        self._controls["MLHSICR"].disabled = not settings.ruleset.allows_mlhsicr
 
     def _change(self, name: str, value: Any) -> None:
         (last, then), self._moved = self._moved, (name, time.monotonic())
