@@ -53,31 +53,19 @@ class Examiner:
         if outcome is not Outcome.YES:
             untried = tuple([self._untried(name, Status.NOT_REACHED) for name in subset])
             return tests, untried, dropped if outcome is Outcome.NO else Verdict.UNDEFINED
-        skips = self._skips(subset, found) if found else (None,) * len(subset)  # lines 15-16
+        skips = [self._skip(name, found, len(subset) - 1) if found else None for name in subset]
         candidates = [skip or self._try_as_sink(i, members) for i, skip in enumerate(skips)]
         if found and rules.tries_known_ancestors:
             candidates = self._with_known_ancestors(candidates, members)
         return tests, tuple(candidates), verdict_on(candidates)
 
-    def _skips(self, subset: Names, found: Links) -> tuple[Candidate | None, ...]:
-        """Line 16: for each member, the record of why it is not tried, or None."""
-        skips: list[Candidate | None] = []
-        enough = 1 if self._rules.skips_on_any_ancestor else len(subset) - 1
-        for name in subset:
-            above: Names = ()
-            below: Names = ()
-            for cause, effect in found:
-                if effect == name:
-                    above += (cause,)
-                elif cause == name:
-                    below += (effect,)
-            if len(above) >= enough:
-                skips.append(self._untried(name, Status.HAS_ANCESTOR, because=above))
-            elif below:
-                skips.append(self._untried(name, Status.IS_ANCESTOR, because=below))
-            else:
-                skips.append(None)
-        return tuple(skips)
+    def _skip(self, name: str, found: Links, others: int) -> Candidate | None:
+        """Line 16: the record of why this member is not tried, or None if it is."""
+        above = tuple([cause for cause, effect in found if effect == name])
+        if len(above) >= (1 if self._rules.skips_on_any_ancestor else others):
+            return self._untried(name, Status.HAS_ANCESTOR, because=above)
+        below = tuple([effect for cause, effect in found if cause == name])
+        return self._untried(name, Status.IS_ANCESTOR, because=below) if below else None
 
     def _with_known_ancestors(
         self, candidates: list[Candidate], members: Members

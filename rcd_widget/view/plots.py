@@ -33,13 +33,11 @@ class Plots:
 
     def sink_residual(self, step: Step, candidate: Candidate) -> str:
         """Uses the step's own coefficients, so this is the residual that was tested."""
-        common = step.common_ancestors
-        others = [name for name in step.subset if name != candidate.variable]
+        sink, common = candidate.variable, step.common_ancestors
+        others = [name for name in step.subset if name != sink]
         if step.adjusted_for:
-            return self.adjusted(
-                candidate.variable, (*step.removed_from(candidate.variable), *others)
-            )
-        left = self._values(candidate.variable, common)
+            return self.adjusted(sink, (*step.removed_from(sink), *others))
+        left = self._values(sink, common)
         for name, coefficient in zip(others, candidate.coefficients, strict=False):
             left = left - coefficient * self._values(name, common)
         return _encode(left)

@@ -96,7 +96,8 @@ def test_resolving_refuses_an_unknown_name():
 
 
 def test_no_knowledge_constrains_nothing():
-    assert Knowledge().resolve(NAMES) == Constraints.none(NAMES)
+    nothing = dict.fromkeys(NAMES, frozenset())
+    assert Knowledge().resolve(NAMES) == Constraints(nothing, nothing)
 
 
 def holds(statements, extra=()):

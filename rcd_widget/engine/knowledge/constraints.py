@@ -25,11 +25,6 @@ class Constraints:
     forbidden: Mapping[str, frozenset[str]]
     randomised: frozenset[str] = frozenset()
 
-    @classmethod
-    def none(cls, names: Iterable[str]) -> Constraints:
-        empty: dict[str, frozenset[str]] = dict.fromkeys(names, frozenset())
-        return cls(empty, dict(empty))
-
 
 def derive_constraints(statements: Sequence[Statement], names: Sequence[str]) -> Constraints:
     """Close consistent statements about ``names``."""
