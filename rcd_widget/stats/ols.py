@@ -10,8 +10,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from copy import copy
-from functools import lru_cache
 from itertools import accumulate, chain
 from typing import NamedTuple
 
@@ -114,17 +112,10 @@ class LeastSquares:
 
     def _mixes(self, terms: list[tuple[int, ...]], weights: list[tuple[float, ...]]) -> csr_array:
         # Sparse, since a dense product may round equal rows differently and so break ties.
-        mixes = copy(_empty(len(terms), len(self._columns)))
-        mixes.indptr = np.fromiter(accumulate(map(len, terms), initial=0), np.int32)
-        mixes.indices = np.fromiter(chain.from_iterable(terms), np.int32)
-        mixes.data = np.fromiter(chain.from_iterable(weights), float)
-        return mixes
-
-
-@lru_cache(maxsize=1024)
-def _empty(rows: int, columns: int) -> csr_array:
-    """To be copied and filled in, which spares checks that take longer than the product."""
-    return csr_array((rows, columns))
+        values = np.fromiter(chain.from_iterable(weights), float)
+        columns = np.fromiter(chain.from_iterable(terms), np.int32)
+        starts = np.fromiter(accumulate(map(len, terms), initial=0), np.int32)
+        return csr_array((values, columns, starts), shape=(len(terms), len(self._columns)))
 
 
 def regress(target: np.ndarray, regressors: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:

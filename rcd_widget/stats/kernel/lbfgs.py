@@ -1,8 +1,8 @@
 """L-BFGS for a function of a handful of numbers.
 
-scipy's version is built for large problems. On two coefficients its bookkeeping takes longer
-than the function it minimises, and a search minimises hundreds. The tests hold this one to the
-minima that scipy finds.
+SciPy's version stops at slightly other points, which changes the steps of some searches, and it is
+slower on so few numbers. docs/development.md has the figures. The tests hold this one to the
+minima that SciPy finds.
 
 Nocedal and Wright (2006), "Numerical Optimization", algorithms 3.1 and 7.4.
 """
