@@ -31,11 +31,11 @@ from ..export.tables import edge_table, test_table
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..analysis.alphas import AlphaLevels
     from ..analysis.stability import Stability
     from ..engine.graph import Arrow
     from ..export.report import Report
     from ..stats.splines.basis import Curve
-    from .sweep import Sweep
 
 
 class NotFittedError(ValueError, AttributeError):
@@ -221,7 +221,7 @@ class RCD:
         self,
         stability: Stability | None = None,
         *,
-        sweep: Sweep | None = None,
+        sweep: AlphaLevels | None = None,
         title: str = "",
         values: bool = True,
     ) -> Report:

@@ -1,4 +1,4 @@
-"""What a still picture of a run shows besides the graph: labels, standings, curves and verdict."""
+"""What a still picture of a run shows: its edges, labels, standings, curves and verdict."""
 
 from __future__ import annotations
 
@@ -7,10 +7,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..analysis.findings import findings_of
+from ..engine.graph_text import Arrow, ordered_arrows, ordered_pairs
+from ..engine.picture import looks
 from ..engine.picture.layout import Point
-from ..engine.picture.looks import Annotations, strokes_of
+from ..engine.picture.looks import PLAIN, Annotations, Look, Stroke
 from ..engine.picture.svg import MOST_EDGES, graph_svg, result_layout
 from ..engine.run import Run
+from ..engine.state import State
 
 _CURVE_POINTS = 30
 
@@ -23,6 +26,27 @@ def result_svg(run: Run, layout: Mapping[str, Point] | None = None) -> str | Non
         return None
     places = {**result_layout(run.graph), **(layout or {})}
     return graph_svg(names, strokes, places, annotations)
+
+
+def strokes_of(state: State, annotations: Annotations = PLAIN) -> list[Stroke]:
+    """Each edge that is known at a step, with the look of its kind and its standing."""
+    names, given = state.names, state.given
+    kinds = (
+        (ordered_arrows(names, state.arrows - given), looks.ARROW),
+        (ordered_arrows(names, state.arrows & given), looks.GIVEN_ARROW),
+        (ordered_arrows(names, state.undecided - given), looks.ANCESTOR),
+        (ordered_arrows(names, state.undecided & given), looks.GIVEN_ANCESTOR),
+        (ordered_pairs(names, state.confounded), looks.CONFOUNDED),
+        (ordered_pairs(names, state.poor_fit), looks.POOR_FIT),
+    )
+    supported = annotations.supported
+
+    def judged(ends: Arrow, look: Look) -> Look:
+        if supported is None or look not in looks.JUDGED:
+            return look
+        return looks.JUDGED[look][(ends if look.heads == 1 else frozenset(ends)) not in supported]
+
+    return [(ends, judged(ends, look)) for edges, look in kinds for ends in edges]
 
 
 def annotations_at(run: Run, index: int = -1) -> Annotations:

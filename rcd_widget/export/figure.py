@@ -17,11 +17,11 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 
 from ..engine.picture.layout import circle
-from ..engine.picture.looks import INK, PLAIN, Annotations, strokes_of
+from ..engine.picture.looks import INK, PLAIN, Annotations
 from ..engine.picture.scene import Box, Shape, Words, compose
 from ..engine.run import Run
 from ..engine.state import State
-from .annotations import annotations_at
+from .annotations import annotations_at, strokes_of
 from .lettering import literal_style
 
 Layout = Mapping[str, tuple[float, float]]

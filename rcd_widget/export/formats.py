@@ -12,9 +12,9 @@ import pandas as pd
 from ..analysis.findings import findings_of
 from ..engine.graph import Graph
 from ..engine.graph_text import dag_caveat, to_dag_dot, to_dagitty, to_dot
-from ..engine.picture.looks import strokes_of
 from ..engine.run import Run
 from ..engine.work import finish
+from .annotations import strokes_of
 from .report import build_report
 from .tables import edge_table, test_table, to_csv
 

@@ -15,13 +15,13 @@ from html import escape
 
 from ..analysis.findings import Findings
 from ..engine.picture.layout import Layout, Point
-from ..engine.picture.looks import Annotations, strokes_of
+from ..engine.picture.looks import Annotations
 from ..engine.picture.svg import MOST_EDGES, as_image, graph_svg
 from ..engine.run import Run
 from ..engine.settings import Settings
 from ..engine.state import State
 from ..view.shapes import Answer
-from .annotations import annotations_at
+from .annotations import annotations_at, strokes_of
 from .privacy import notes_without_values
 
 _MOST_REDRAWN = 60  # edges: drawing more at every step would slow the stepping

@@ -14,9 +14,9 @@ from needs import require
 
 from rcd_widget import simulate
 from rcd_widget.engine.picture.layout import causal_order, circle
-from rcd_widget.engine.picture.looks import strokes_of
 from rcd_widget.engine.picture.routing import points_on
 from rcd_widget.engine.state import replay
+from rcd_widget.export.annotations import strokes_of
 from rcd_widget.export.figure import draw_graph, figure_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore:Glyph .* missing")

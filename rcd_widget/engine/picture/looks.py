@@ -4,14 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..graph_text import Arrow, Edges, ordered_arrows, ordered_pairs
-
-if TYPE_CHECKING:
-    from ..state import State
 
 INK = "#1f2933"
 _PURPLE = "#7d45b8"
@@ -56,7 +52,7 @@ CONFOUNDED = Look("dependent, perhaps by a hidden cause", "#c2500a", heads=2)
 POOR_FIT = Look("poor fit: dependent, with no edge to explain it", _GREY, 2, 0, (0.1, 2.2))
 
 # Each look that findings can judge, when it is supported and when it is tentative.
-_JUDGED = {
+JUDGED = {
     ARROW: (
         replace(ARROW, meaning="direct cause: supported", width=1.7),
         Look("direct cause: tentative", _GREY, 1.0, dashes=_TENTATIVE, mark="?"),
@@ -114,26 +110,6 @@ class Annotations:
 
 
 PLAIN = Annotations()
-
-
-def strokes_of(state: State, annotations: Annotations = PLAIN) -> list[Stroke]:
-    names, given = state.names, state.given
-    kinds = (
-        (ordered_arrows(names, state.arrows - given), ARROW),
-        (ordered_arrows(names, state.arrows & given), GIVEN_ARROW),
-        (ordered_arrows(names, state.undecided - given), ANCESTOR),
-        (ordered_arrows(names, state.undecided & given), GIVEN_ANCESTOR),
-        (ordered_pairs(names, state.confounded), CONFOUNDED),
-        (ordered_pairs(names, state.poor_fit), POOR_FIT),
-    )
-    supported = annotations.supported
-
-    def judged(link: Arrow, look: Look) -> Look:
-        if supported is None or look not in _JUDGED:
-            return look
-        return _JUDGED[look][(link if look.heads == 1 else frozenset(link)) not in supported]
-
-    return [(link, judged(link, look)) for links, look in kinds for link in links]
 
 
 def graph_strokes(graph: Edges) -> list[Stroke]:

@@ -18,6 +18,7 @@ from ...engine.evidence import SampleEvidence
 from ...engine.picture.svg import as_image
 from ...engine.run import Run
 from ...engine.work import Work
+from ...view.tables import edge_name
 from ..annotations import result_svg
 from ..code import python_code
 from ..files import write_atomically
@@ -126,7 +127,8 @@ def _swept(sweep: AlphaLevels, run: Run) -> bool:
 
 def _summary(run: Run, findings: Findings) -> str:
     edges = [
-        f"{results.edge_name(run, edge)}: {edge.standing}. {edge.reason}" for edge in findings.edges
+        f"{edge_name(edge, run.table.labels)}: {edge.standing}. {edge.reason}"
+        for edge in findings.edges
     ]
     blocks = (
         [f"Model fit: {findings.verdict}", *findings.grounds],

@@ -8,7 +8,8 @@ from ...analysis.knowledge_check import check_knowledge
 from ...data.phrases import count
 from ...engine.history import History
 from ...engine.run import Run
-from .markup import Html, bullets, element, joined, number, paragraph, section, table
+from ...view.words import number
+from .markup import Html, bullets, element, joined, paragraph, section, table
 
 
 def size(run: Run) -> str:

@@ -8,7 +8,6 @@ from html import escape
 
 from ...engine.graph_text import visible
 from ...view.shapes import Parts, Row
-from ...view.words import number as number
 
 
 class Html(str):

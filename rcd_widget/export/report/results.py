@@ -31,20 +31,17 @@ def verdict(findings: Findings) -> Html:
     )
 
 
-def edge_name(run: Run, edge: EdgeFinding) -> str:
-    return tables.edge_name(edge, run.table.labels)
-
-
 def edges(run: Run, findings: Findings, stability: Stability | None) -> Html:
     if not findings.edges:
         return section("Edges", paragraph("The search drew no edge."))
     headings = ["Edge", "Standing", "Direct effect", *["Stability"] * bool(stability), "Why"]
     rows: list[Row] = []
     for edge in tables.supported_first(findings):
+        name = tables.edge_name(edge, run.table.labels)
         standing = tables.STANDINGS[edge.standing], styled(edge.account.value, "remark")
         shares = [tables.shares(edge, stability)] if stability else []
         why = joined([edge.reason, " ", element("span", _steps(edge), style="faint")])
-        rows.append((edge_name(run, edge), standing, tables.direct_effect(edge), *shares, why))
+        rows.append((name, standing, tables.direct_effect(edge), *shares, why))
     key = (
         "Supported means that the data favour the edge over its rivals, which is no proof. A "
         "tentative arrow may be reversed or absent, and a tentative ↔ is only unexplained "
