@@ -131,13 +131,12 @@ def check_scales(names: Sequence[str], values: np.ndarray) -> None:
     # A resample may have a constant column, which is another fault.
     sizes = np.log10(np.where(ranges > 0, ranges, ranges.max() or 1))
     if np.ptp(sizes) > _MOST_ORDERS_APART:
-        large, small = names[sizes.argmax()], names[sizes.argmin()]
-        text = (
+        large, small = names[int(sizes.argmax())], names[int(sizes.argmin())]
+        raise DataError(
             f"Columns {quote(large)} and {quote(small)} differ in scale by a factor of about "
             f"1e{np.ptp(sizes):.0f}, so a slope between them is too large to compute with. "
             "Check that they were read rightly, or rescale them."
         )
-        raise Caution(Kind.UNUSABLE, text, (large, small)).refusal()
 
 
 def check_shape(rows: int, variables: int) -> None:

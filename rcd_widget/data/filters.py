@@ -1,9 +1,11 @@
 """Which cells hold a value, and which rows meet the conditions of ``where``."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
+from functools import cache, partial
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -28,9 +30,10 @@ def holds(column: pd.Series, values: Sequence[Value]) -> np.ndarray:
     given = pd.Series(values, dtype=object)
     found = np.zeros(len(column), dtype=bool)
     if column.dtype.kind not in "iuf":
+        dates = _dates_of(column)
         for text in (v for v in values if isinstance(v, str) and _is_date(v, column)):
             with suppress(DataError):  # the cell may still be spelled just as the value is
-                found |= _between_dates(column, text, text)[0]
+                found |= _between_dates(dates, text, text)[0]
     if column.dtype.kind == "M":
         return found
     numbers = pd.to_numeric(given, errors="coerce").dropna().to_numpy(dtype=float)
@@ -38,7 +41,9 @@ def holds(column: pd.Series, values: Sequence[Value]) -> np.ndarray:
         numbers = numbers.astype(np.float32)
     found |= np.isin(as_numbers(column), numbers)
     if column.dtype.kind not in "iuf":
-        found |= column.astype(str).isin(given.astype(str)).to_numpy()
+        # An accent may be stored as part of its letter or apart from it, as a Mac does.
+        forms = {normalize(form, str(value)) for value in values for form in ("NFC", "NFD")}
+        found |= column.astype(str).isin(forms.union(map(str, values))).to_numpy()
     return found
 
 
@@ -58,7 +63,9 @@ def filtered(
         kept = holds(column, condition)
         wanted = series([*map(cell, condition)], "or")
     if not kept.any():
-        found = series([quote(value) for value in column.dropna().astype(str).unique()])
+        found = (
+            series([quote(value) for value in column.dropna().astype(str).unique()]) or "nothing"
+        )
         raise DataError(f"There is no row where {quote(name)} is {wanted}. It holds {found}.")
     return frame[kept]
 
@@ -66,7 +73,8 @@ def filtered(
 def absent(column: pd.Series, values: Sequence[Value]) -> list[Value]:
     """The values that no cell holds."""
     distinct = column.dropna().drop_duplicates()
-    return [value for value in values if not holds(distinct, [value]).any()]
+    exact = set(distinct.tolist())
+    return [v for v in values if v not in exact and not holds(distinct, [v]).any()]
 
 
 def filter_cautions(name: str, column: pd.Series, condition: Condition) -> Iterator[Caution]:
@@ -75,14 +83,14 @@ def filter_cautions(name: str, column: pd.Series, condition: Condition) -> Itera
         return
     distinct = column.dropna().drop_duplicates()
     others = [c for c in distinct[~holds(distinct, condition)] if isinstance(c, str)]
-    folded = {other.strip().casefold(): other for other in others}
+    folded = {_folded(other): other for other in others}
     words = [value for value in condition if isinstance(value, str)]
     lacking = absent(column, condition)
     for value in lacking:
         # Names that differ in a digit, such as "wave 3" and "wave 4", are no misspellings.
         if value in words and len(folded) <= _MOST_COMPARED:
             rivals = [key for key in folded if _digits(key) == _digits(str(value))]
-            if near := get_close_matches(str(value).strip().casefold(), rivals, 1, 0.75):
+            if near := get_close_matches(_folded(str(value)), rivals, 1, 0.75):
                 raise DataError(
                     f"There is no row where {quote(name)} is {quote(value)}. "
                     f"Did you mean {quote(folded[near[0]])}?"
@@ -90,15 +98,20 @@ def filter_cautions(name: str, column: pd.Series, condition: Condition) -> Itera
     if lacking:
         text = f"There is no row where {quote(name)} is {series([*map(cell, lacking)], 'or')}."
         yield Caution(Kind.FILTER, f"{text} Check the condition.", (name,))
-    wanted = {word.strip().casefold() for word in words}
-    if variants := [other for other in others if other.strip().casefold() in wanted]:
+    wanted = set(map(_folded, words))
+    if variants := [other for other in others if _folded(other) in wanted]:
         rows = tuple(column.index[column.isin(variants)].tolist())
         text = (
             f"Column {quote(name)} is {series([*map(quote, variants)], 'or')} in "
-            f"{count(len(rows), 'row')}, which the condition leaves out for its capitals or "
-            "spaces. List each spelling to keep them."
+            f"{count(len(rows), 'row')}, which the condition leaves out as spelled differently. "
+            "List each spelling to keep them."
         )
         yield Caution(Kind.FILTER, text, (name,), rows)
+
+
+def _folded(text: str) -> str:
+    """Text without the differences that typing makes: capitals, spaces, width and a full stop."""
+    return " ".join(normalize("NFKC", text).casefold().split()).removesuffix(".")
 
 
 def _digits(text: str) -> str:
@@ -109,7 +122,8 @@ def _within(name: str, column: pd.Series, ends: Range, excluded: Sequence[int]) 
     given = [end for end in (ends.min, ends.max) if end is not None]
     numbers = as_numbers(column)
     numerals = all(not isinstance(end, str) or is_numeral(end) for end in given)
-    if numerals and not np.isnan(numbers).all():
+    dated = np.isnan(numbers).all() and column.dropna().head(20).astype(str).str.match(DATE).any()
+    if numerals and not dated:
         low = -np.inf if ends.min is None else float(ends.min)
         high = np.inf if ends.max is None else float(ends.max)
         if column.dtype == np.float32:  # or a cell that shows 0.1 would lie above 0.1
@@ -118,7 +132,7 @@ def _within(name: str, column: pd.Series, ends: Range, excluded: Sequence[int]) 
     else:
         first, last = (None if end is None else str(end) for end in (ends.min, ends.max))
         try:
-            (kept, readable), noun = _between_dates(column, first, last), "date"
+            (kept, readable), noun = _between_dates(_dates_of(column), first, last), "date"
         except DataError as error:
             raise DataError(f"The condition on {quote(name)} cannot be used. {error}") from None
     odd = column[column.notna().to_numpy() & ~readable & ~column.index.isin(excluded)].astype(str)
@@ -135,12 +149,17 @@ def _within(name: str, column: pd.Series, ends: Range, excluded: Sequence[int]) 
     return kept
 
 
+def _dates_of(column: pd.Series) -> Callable[[bool], pd.Series]:
+    """`as_dates` of this column, which is parsed only when it is needed, and then only once."""
+    return cache(partial(as_dates, column))
+
+
 def _between_dates(
-    column: pd.Series, first: str | None, last: str | None
+    dates_of: Callable[[bool], pd.Series], first: str | None, last: str | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Which cells lie from the start of `first` to the end of `last`, and which are dates."""
     instants = any(end and has_zone(end) for end in (first, last))
-    dates = as_dates(column, instants)
+    dates = dates_of(instants)
     kept = dates.notna()
     for side, end in enumerate((first, last)):
         if end is not None:

@@ -108,6 +108,10 @@ def test_a_value_that_matches_nothing_or_only_nearly_is_warned_of():
     assert 'no row where "site" is "wave 2"' in notes[0] and '"North " in 60 rows' in notes[1]
 
 
+def test_an_accent_matches_however_it_is_stored():
+    assert rows_kept(["Zu\u0308rich", "Z\xfcrich", "Bern"] * 80, ["Z\xfcrich"]) == 160
+
+
 def test_later_data_may_lack_a_value_of_the_condition():
     frame = CHAIN.assign(site=["north", "south", "sooth"] * 80)
     model = RCD().fit(frame, exclude="site", where={"site": ["north", "south"]})

@@ -50,8 +50,8 @@ def test_the_hidden_record_names_the_doubts_but_quotes_no_cell(clinic, monkeypat
     panel = RCDWidget(clinic, **STEPS)
     assert len(set(SECRETS.findall(" ".join(panel.model.run_.notes)))) >= 4
     kept = recorded(panel, monkeypatch)
-    assert "Warnings" in kept and "patient" in kept and "meets a condition" in kept
     assert not SECRETS.findall(kept)
+    assert "Warnings" in kept and "patient" in kept and "meets a condition" in kept
 
 
 def test_the_hidden_record_quotes_no_error(clinic, monkeypatch):
