@@ -1,3 +1,4 @@
+import asyncio
 import os
 from pathlib import Path
 
@@ -20,3 +21,12 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the real data files are absent; set RCD_DATA to their folder")
     return folder
+
+
+@pytest.fixture
+def no_event_loop():
+    """Playwright leaves its loop marked as running, though it turns only inside its own calls."""
+    loop = asyncio._get_running_loop()
+    asyncio._set_running_loop(None)
+    yield
+    asyncio._set_running_loop(loop)

@@ -1,12 +1,6 @@
-import asyncio
-
 import pytest
 
 
 @pytest.fixture(autouse=True)
-def no_event_loop():
-    """Playwright leaves its loop marked as running, though it turns only inside its own calls."""
-    loop = asyncio._get_running_loop()
-    asyncio._set_running_loop(None)
-    yield
-    asyncio._set_running_loop(loop)
+def _no_event_loop(no_event_loop):
+    """Every test here does the panel's work itself."""
