@@ -71,10 +71,10 @@ def with_standings(final: Drawing, findings: Findings, *, ask: bool = False) -> 
         a, b = drawn["from"], drawn["to"]
         if found := judged.get((drawn["kind"], frozenset((a, b)))):
             marked = drawn.copy()
-            marked.pop("mark", None)
             marked["tone"] = found.standing
             marked["title"] += f"; {found.standing}: {found.account.value}"
             if ask:
+                marked.pop("mark", None)  # the table beside the graph gives the reason
                 marked["action"] = ask_why(a, b)
             edges.append(marked)
         elif not ask:

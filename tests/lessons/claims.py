@@ -4,6 +4,8 @@ Each function runs in its notebook's kernel, after the last cell. ``lesson`` hol
 variables and ``text`` its prose. Steps are numbered from 1, as on screen.
 """
 
+import json
+
 import numpy as np
 
 from rcd_widget import RCD, alpha_sweep, example, hsic_test, score, stability, total_effects
@@ -67,6 +69,11 @@ def which_way(lesson, text):
     assert min(p_independent(bell, "rain", "river"), p_independent(bell, "river", "rain")) > 0.01
     assert step(lesson.panel.model, 1)[2] is Verdict.GAUSSIAN
     assert edges(lesson.panel.model) == {"rain ↔ river"}
+    lesson.panel.view = "result"  # which waits for the findings
+    lesson.panel.last_step()
+    stage = next(part for part in lesson.panel.children if hasattr(part, "patch"))
+    drawn = json.loads(stage.drawing)["edges"] + json.loads(stage.patch)["added"]
+    assert "question mark" in text and drawn[-1].get("mark") == "?"
 
     for noise in ("exponential", "laplace"):
         assert edges(built("A -> B: 1", 500, noise)) == {"A → B"}, noise
