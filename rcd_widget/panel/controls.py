@@ -20,6 +20,10 @@ AnyWidget = TypeVar("AnyWidget", bound=widgets.DOMWidget)
 T = TypeVar("T")
 
 
+class MustWait(ValueError):
+    """A refusal that holds only while some work is going on, and is withdrawn when that ends."""
+
+
 def classed(widget: AnyWidget, *names: str) -> AnyWidget:
     for name in names:
         widget.add_class(f"rcd-{name}")
@@ -115,7 +119,7 @@ class Part:
 
     def finished_result(self) -> Result:
         if self.session.result is None:
-            raise ValueError("The search has not finished. Wait for it, or press Run again.")
+            raise MustWait("The search has not finished. Wait for it, or press Run again.")
         return self.session.result
 
 
@@ -131,8 +135,10 @@ class Section(Part):
         self.box = classed(widgets.VBox(), "section")
         self.is_open = False
         self._problem: Blocks | None = None
+        self._error: Exception | None = None
         reveal(self.box, False)
         session.watch(self.refresh_if_open, *self.follows)
+        session.watch(self._follow_search, Event.RUN)
 
     def build(self) -> Sequence[widgets.Widget]:
         raise NotImplementedError
@@ -157,8 +163,20 @@ class Section(Part):
         if self._problem is None or (error and not self.is_open):
             super().report(error)
             return
+        self._error = error
         self._problem.show(*([text(describe(error), style="error")] if error else []))
         reveal(self._problem, error is not None)
+
+    def withdraw_wait(self) -> None:
+        """Take down a request to wait, whether it is shown here or in the status line."""
+        if isinstance(self._error, MustWait):
+            self.report(None)
+        if isinstance(self.session.error, MustWait):
+            self.session.report(None)
+
+    def _follow_search(self) -> None:
+        if not self.session.stale:
+            self.withdraw_wait()
 
     def refresh_if_open(self) -> None:
         if self.is_open:
@@ -169,7 +187,7 @@ class Section(Part):
 class Task:
     """A section's long work, with its progress bar and Cancel."""
 
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: Section) -> None:
         self._part = part
         self._job: Job | None = None
         self._bar = widgets.FloatProgress(max=1.0, layout=sized(24))
@@ -201,6 +219,8 @@ class Task:
         self._job = self._part.session.worker.start(Job(work, finish, self._fail, report))
 
     def cancel(self) -> None:
+        if self._job:
+            self._part.withdraw_wait()
         self._part.session.worker.cancel(self._job)
         self._job = None
         reveal(self.box, False)

@@ -17,7 +17,7 @@ class Follower:
         self._later = Later(self._guarded, session.lock)
         session.watch(self._entered, Event.REQUEST, Event.RUN, Event.FINDINGS, Event.ENTRY)
         session.watch(self._moved, Event.VIEW)
-        session.watch(self._later.flush, Event.SETTLE)
+        session.watch(self._later.flush, Event.FLUSH)
 
     def catch_up(self) -> None:
         raise NotImplementedError

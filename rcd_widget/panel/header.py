@@ -11,9 +11,9 @@ import ipywidgets as widgets
 from ..data.table import prepare
 from ..view.result import fit_badge
 from ..worlds.examples import EXAMPLES
-from .checks import Checks
+from .analyses import Analyses
 from .controls import Part, Section, classed, mark, reveal
-from .session import Event, Session
+from .session import Event, Request, Session
 from .sources import from_example
 from .viewer import VIEWS, Viewer
 
@@ -30,14 +30,14 @@ class Header(Part):
         self,
         session: Session,
         viewer: Viewer,
-        checks: Checks,
+        analyses: Analyses,
         root: widgets.DOMWidget,
         views: Mapping[str, Section],
         sections: Mapping[str, Section],
     ) -> None:
         super().__init__(session, viewer)
         self._root, self._views, self._sections = root, views, sections
-        self._checks = checks
+        self._analyses = analyses
         self._chosen: str | None = None
         self._picker = self.on(widgets.Dropdown(description="Data set"), self._pick)
         self._toggles = {
@@ -68,9 +68,9 @@ class Header(Part):
             classed(widgets.Button(description="Present", tooltip="Fill the screen"), "present"),
         ]
         self.row = classed(widgets.HBox(row), "header")
-        session.watch(self._list_sources, Event.REQUEST)
+        session.watch(self._list_sources, Event.REQUEST, Event.ENTRY, Event.MODE)
         session.watch(self._arrange, Event.MODE)
-        session.watch(self._draw_fit, Event.STATUS, Event.MODE)
+        session.watch(self._draw_fit, Event.STATUS, Event.ENTRY, Event.MODE)
         self._list_sources()
         self._arrange()
 
@@ -124,13 +124,12 @@ class Header(Part):
         mark(self._root, "in-data", viewer.view == "data")
 
     def _draw_fit(self) -> None:
-        hidden = self.session.stale or self.viewer.predicting
-        findings = None if hidden else self._checks.findings
+        hidden = self.session.stale or self.viewer.predicting or self.viewer.unsearched
+        findings = None if hidden else self._analyses.findings
         self._fit.show(*([fit_badge(findings)] if findings else []))
 
     def _pick(self, key: str) -> None:
-        if key in self.session.earlier:
-            request, _ = self.session.earlier[key]
+        if request := self._searched().get(key):
             source, table = request.source, request.table
         else:
             source = from_example(key)
@@ -141,11 +140,18 @@ class Header(Part):
         finally:
             self._list_sources()
 
+    def _searched(self) -> dict[str, Request]:
+        """The latest request on each source."""
+        requests = [request for request, _ in self.session.earlier.values()]
+        requests += [self.session.request] if self.session.request else []
+        return {request.source.key: request for request in requests}
+
     def _list_sources(self) -> None:
-        session = self.session
-        requests = [request for request, _ in session.earlier.values()]
-        requests += [session.request] if session.request else []
-        titles = {r.source.key: r.source.title for r in requests if r.source.key not in EXAMPLES}
+        request = self.session.request
+        shown = self.viewer.unsearched or (request.source if request else None)
+        sources = [request.source for request in self._searched().values()]
+        sources += [shown] if shown else []
+        titles = {source.key: source.title for source in sources if source.key not in EXAMPLES}
         titles |= {key: f"Example: {example.title}" for key, example in EXAMPLES.items()}
         seen: Counter[str] = Counter()
         for key, title in titles.items():
@@ -155,4 +161,4 @@ class Header(Part):
         with self.quietly():
             if tuple(self._picker.options) != options:
                 self._picker.options = options
-            self._picker.value = session.request.source.key if session.request else None
+            self._picker.value = shown.key if shown else None

@@ -7,13 +7,10 @@ import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from IPython import get_ipython
-
-from .on_demand import fetch_matplotlib_on_demand
-
-fetch_matplotlib_on_demand()
 
 
 @dataclass(frozen=True)
@@ -30,6 +27,17 @@ def in_kernel() -> bool:
     return getattr(get_ipython(), "kernel", None) is not None
 
 
+def is_voila() -> bool:
+    return os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
+
+
+def notebook() -> Path | None:
+    """The notebook's file, on the hosts that tell the kernel: Jupyter Server and VS Code."""
+    variables = getattr(get_ipython(), "user_ns", {})
+    path = variables.get("__vsc_ipynb_file__") or os.environ.get("JPY_SESSION_NAME")
+    return Path(path) if path else None
+
+
 def execution() -> Execution | None:
     """The cell that is running now. None in a widget's callback, and outside a kernel."""
     shell: Any = get_ipython()
@@ -41,8 +49,7 @@ def execution() -> Execution | None:
     metadata, content = message.get("metadata", {}), message["content"]
     name = metadata.get("cellId") or metadata.get("colab", {}).get("cell_id")
     # Voilà runs its notebook as nbclient does, and then hands it to a browser.
-    voila = os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
-    unattended = content.get("allow_stdin") is False and not name and not voila
+    unattended = content.get("allow_stdin") is False and not name and not is_voila()
     return Execution(name or content["code"], bool(name), message["header"]["msg_id"], unattended)
 
 

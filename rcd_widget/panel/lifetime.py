@@ -1,12 +1,13 @@
-"""When a panel's cell runs again, the old panel stops its work and gives up its widgets.
+"""When a panel's cell runs again, the old panel stops its work and closes its widgets.
 
-ipywidgets keeps every open widget for ever. Closing them all lets an abandoned panel be collected,
-and one that the user still holds opens them again when it is next shown.
+ipywidgets holds every open widget for ever, and with it the panel's table and run. Closing the
+widgets lets an abandoned panel be collected. One that the user still holds opens them again when
+it is next shown.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 from weakref import WeakSet
@@ -30,83 +31,95 @@ def parts_of(widget: widgets.Widget) -> Iterator[widgets.Widget]:
 
 
 class Lifetime:
-    def __init__(self, root: widgets.Widget, session: Session) -> None:
-        self._root, self._session = root, session
+    """Follows the cells that make or show a panel, and suspends it once they have all run again.
+
+    ``after_boxing`` is called at the end of a cell that put the panel in another widget.
+    """
+
+    def __init__(
+        self, root: widgets.Widget, session: Session, after_boxing: Callable[[host.Execution], None]
+    ) -> None:
+        self._root, self._session, self._after_boxing = root, session, after_boxing
         self._cells: dict[str, str] = {}  # those that made or show the panel, each with that run
-        self._boxed = False
+        self._boxed_by = ""  # the latest run of a cell that put the panel in another widget
         self._views = 0
-        self.asleep = False
-        self._moving = False
+        self.suspended = False
+        self._opening_or_closing = False
         self._note_cell()
         _ALIVE.add(self)
         host.after_each_cell(_cell_has_run)
 
     def shown(self, boxed: bool = False) -> None:
-        """A ``boxed`` panel is in another widget, which can be shown again without our knowing."""
-        if self._moving:
-            return  # opening and closing ask for the panel's id too
-        if self.asleep:
-            self.asleep, self._moving = False, True
+        """Note that the running cell shows the panel, and resume the panel if it is suspended.
+
+        A ``boxed`` panel is in another widget. That can be displayed at any time without the
+        panel being told, so a boxed panel is never suspended.
+        """
+        if self._opening_or_closing:
+            return  # ipywidgets asks for the panel's id then too
+        if self.suspended:
+            self.suspended, self._opening_or_closing = False, True
             for part in reversed(list(parts_of(self._root))):
-                # Closing shadowed these methods, and the browser may not have forgotten the id.
-                for name in ("_repr_mimebundle_", "_ipython_display_"):
-                    vars(part).pop(name, None)
-                part._model_id = None
                 part.open()
-            self._moving = False
+            self._opening_or_closing = False
             self._session.worker.resume()
-        self._boxed |= self._note_cell() and boxed
+        if (now := self._note_cell()) and boxed:
+            self._boxed_by = now.run
 
     def count_view(self, opened: bool) -> None:
         self._views += 1 if opened else -1
 
     def end(self) -> None:
-        """For good."""
+        """Close the panel's widgets, never to open them again."""
         _ALIVE.discard(self)
         self._close_widgets()
-        self.asleep = False
+        self.suspended = False
 
-    def _note_cell(self) -> bool:
+    def _note_cell(self) -> host.Execution | None:
         if now := host.execution():
             self._cells[now.cell] = now.run
-        return now is not None
+        return now
 
     def _close_widgets(self) -> None:
-        self._session.announce(Event.SETTLE)
+        self._session.announce(Event.FLUSH)
         self._session.worker.pause()
-        self._moving = True
+        self._opening_or_closing = True
         for part in parts_of(self._root):
             widgets.Widget.close(part)
-        self._moving = False
+        self._opening_or_closing = False
 
     def _after(self, now: host.Execution) -> None:
         if now.unattended:
             # Whatever is on show when the cell ends is all that the saved notebook will hold.
             with suppress(Exception):
                 self._session.wait()
-            self._session.announce(Event.SETTLE)
+            self._session.announce(Event.FLUSH)
         elif self._cells.get(now.cell, now.run) != now.run:
             del self._cells[now.cell]
-            if self._cells:
-                return
-            self._session.worker.pause()
-            # A cell known only by its code may have a twin, so the browser has the last word.
-            if not self._boxed and (now.named or self._views <= 0):
-                self._close_widgets()
-                self.asleep = True
-                # ipywidgets 7 shadows it on closing, and showing the panel is what wakes it.
-                vars(self._root).pop("_ipython_display_", None)
+            if not self._cells:
+                self._suspend(now)
+        if self._boxed_by == now.run:
+            self._after_boxing(now)
+
+    def _suspend(self, now: host.Execution) -> None:
+        self._session.worker.pause()
+        # Another cell may have the same code, so an unnamed cell's panel must be off screen too.
+        if not self._boxed_by and (now.named or self._views <= 0):
+            self._close_widgets()
+            self.suspended = True
+            # ipywidgets 7 hides this method on closing, but displaying the panel must resume it.
+            vars(self._root).pop("_ipython_display_", None)
 
 
 def _cell_has_run(_result: Any) -> None:
     if now := host.execution():
         for lifetime in list(_ALIVE):
             with lifetime._session.lock:
-                if not lifetime.asleep:
+                if not lifetime.suspended:
                     lifetime._after(now)
 
 
-def settle_all() -> None:
-    """Have every panel write down now what it has put off."""
+def flush_all() -> None:
+    """Have every panel make the writes that it has put off."""
     for lifetime in list(_ALIVE):
-        lifetime._session.announce(Event.SETTLE)
+        lifetime._session.announce(Event.FLUSH)

@@ -11,9 +11,10 @@ from ..view.cursor import BUTTONS, SPEEDS
 from ..view.frames import Frames
 from ..view.result import headline, judged_why, with_standings
 from ..view.shapes import Action, Drawing, Frame, View
-from .checks import Checks
+from .analyses import Analyses
 from .controls import Part, classed, mark, reveal, sized
 from .drawn import Stage
+from .keeping.keeper import Keeper
 from .lifetime import Lifetime, parts_of
 from .sections.knowledge import KnowledgeSection
 from .sections.result import ResultSection
@@ -41,13 +42,14 @@ class Player(Part):
         viewer: Viewer,
         root: widgets.DOMWidget,
         lifetime: Lifetime,
-        checks: Checks,
+        keeper: Keeper,
+        analyses: Analyses,
         knowledge: KnowledgeSection,
         results: ResultSection,
     ) -> None:
         super().__init__(session, viewer)
-        self._root, self._lifetime, self._checks = root, lifetime, checks
-        self._knowledge, self._results = knowledge, results
+        self._root, self._lifetime, self._analyses = root, lifetime, analyses
+        self._keeper, self._knowledge, self._results = keeper, knowledge, results
         self.stage = classed(Stage(self.guarded(self._act)), "stage-holder")
         self._moves = {
             move: classed(
@@ -78,6 +80,7 @@ class Player(Part):
                 self.session.submitters[action["index"]](action["value"])
             case "seen":
                 self._lifetime.count_view(action["checked"])
+                self._keeper.recognise(action.get("name") or "")
             case "nudge":
                 if action["index"] != self.stage.pulse:
                     self._send_everything()  # first, since the slice's news builds on it
@@ -107,7 +110,7 @@ class Player(Part):
         return frame
 
     def _drawing(self, frames: Frames) -> Drawing:
-        viewer, findings, count = self.viewer, self._checks.findings, len(frames.run.trace)
+        viewer, findings, count = self.viewer, self._analyses.findings, len(frames.run.trace)
         in_result = viewer.view == "result"
         if findings and not viewer.predicting and (in_result or viewer.index == count - 1):
             return with_standings(frames.drawing_before(count), findings, ask=in_result)
@@ -116,7 +119,7 @@ class Player(Part):
         return frames.drawing_before(viewer.index + (not viewer.awaits_answer))
 
     def _draw(self) -> None:
-        viewer, findings = self.viewer, self._checks.findings
+        viewer, findings = self.viewer, self._analyses.findings
         if viewer.frames is None:
             return
         frames, in_result = viewer.frames, viewer.view == "result"

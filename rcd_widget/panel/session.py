@@ -43,7 +43,7 @@ class Event(Enum):
     VIEW = auto()  # the cursor, or how its step is shown
     MODE = auto()  # predict mode, or the choice of Data, Steps and Result
     ENTRY = auto()  # something else that the user would not like to lose
-    SETTLE = auto()  # whatever has been put off must be done now
+    FLUSH = auto()  # whatever has been put off must be done now
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from ..engine.work import Work
 from ..export.code import python_code
 from ..export.report import build_report
 from ..export.saved import SavedRun
-from .checks import Checks
+from .analyses import Analyses
 from .session import Request, Result, Session
 from .sources import Source
 from .viewer import Viewer
@@ -20,7 +20,7 @@ from .viewer import Viewer
 _loads = count()
 
 
-def capture(result: Result, session: Session, viewer: Viewer, checks: Checks) -> SavedRun:
+def capture(result: Result, session: Session, viewer: Viewer, analyses: Analyses) -> SavedRun:
     source = result.request.source
     same_source = session.request and session.request.source.key == source.key
     draft = session.draft if same_source else result.request.text
@@ -31,12 +31,12 @@ def capture(result: Result, session: Session, viewer: Viewer, checks: Checks) ->
         draft,
         source.truth,
         source.title,
-        checks.stability,
-        checks.sweep,
+        analyses.stability,
+        analyses.sweep,
     )
 
 
-def restore(saved: SavedRun, session: Session, viewer: Viewer, checks: Checks) -> None:
+def restore(saved: SavedRun, session: Session, viewer: Viewer, analyses: Analyses) -> None:
     run, typed = saved.run, saved.knowledge_text
     # Its own entry in the picker, so that the table it replaces on screen is not lost.
     title, frame = saved.title or "Saved run", run.table.to_frame()
@@ -47,7 +47,7 @@ def restore(saved: SavedRun, session: Session, viewer: Viewer, checks: Checks) -
         session.restore(
             Request(source, run.table, run.settings, run.knowledge, text), run, typed or text
         )
-        checks.stability, checks.sweep = saved.stability, saved.sweep
+        analyses.stability, analyses.sweep = saved.stability, saved.sweep
         viewer.place(dict(saved.layout))
         viewer.go_to(saved.cursor)
 
@@ -58,18 +58,20 @@ def code(result: Result, values: bool = True) -> str:
     return python_code(result.run, **recipe, knowledge_text=request.text, values=values)
 
 
-def report_of(result: Result, checks: Checks, viewer: Viewer) -> Work[bytes]:
+def report_of(result: Result, analyses: Analyses, viewer: Viewer) -> Work[bytes]:
     run = result.run
     findings = yield from assess(run)
-    sweep = AlphaLevels(checks.sweep, Problem.of(run), result.evidence) if checks.sweep else None
+    sweep = (
+        AlphaLevels(analyses.sweep, Problem.of(run), result.evidence) if analyses.sweep else None
+    )
     report = yield from build_report(
         run,
         findings,
-        stability=checks.stability,
+        stability=analyses.stability,
         sweep=sweep,
         title=result.request.source.title,
-        code=code(result, checks.report_values),
-        values=checks.report_values,
+        code=code(result, analyses.report_values),
+        values=analyses.report_values,
         layout={**result.causal_layout, **viewer.result_layout},
     )
     return report.html().encode(errors="replace")

@@ -31,7 +31,7 @@ class Status(Part):
         self._error = self.blocks()
         self._dismiss = self.button("Dismiss", lambda: session.report(None))
         self.alerts = classed(line_up(self._error, self._dismiss), "alerts")
-        session.watch(self._draw, Event.STATUS, Event.MODE)
+        session.watch(self._draw, Event.STATUS, Event.ENTRY, Event.MODE)
         self._draw()
 
     def _run_again(self) -> None:
@@ -44,7 +44,7 @@ class Status(Part):
         self._line.show(text(*self._words(stopped)))
         reveal(self._bar, session.progress is not None)
         reveal(self._cancel, session.searching)
-        reveal(self._again, stopped)
+        reveal(self._again, stopped and not self.viewer.unsearched)
         self._restore.tooltip = f"Restore {offer.holds}" if offer else ""
         self._offer.show(*([text(f"your earlier {offer.holds}")] if offer else []))
         for control in (self._restore, self._offer, self._decline):
@@ -57,6 +57,10 @@ class Status(Part):
 
     def _words(self, stopped: bool) -> list[Words]:
         session, request = self.session, self.session.request
+        if (source := self.viewer.unsearched) and not session.searching:
+            is_new = request is None or request.source is not source
+            state = "not run yet" if is_new else "your changes are not run yet"
+            return [styled(f"{source.title} · {state}", "hint")]
         if request is None:
             return []
         earlier = session.shown is not None and session.shown.request is not request

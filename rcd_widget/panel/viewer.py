@@ -13,6 +13,7 @@ from ..view.frames import Frames
 from ..view.questions import question_at
 from ..view.shapes import Action, Answer, Block
 from .session import Event, Request, Result, Session
+from .sources import Source
 
 VIEWS = ("data", "steps", "result")
 
@@ -58,6 +59,12 @@ class Viewer:
     @property
     def frames(self) -> Frames | None:
         return self._shown.frames if self._shown else None
+
+    @property
+    def unsearched(self) -> Source | None:
+        """The table on show in the Data view, if it has not been searched as it stands."""
+        staged = self._session.staged
+        return staged[0] if staged and self.view == "data" else None
 
     @property
     def awaits_answer(self) -> bool:

@@ -28,7 +28,7 @@ from ..export.saved import load_run, save_run
 from ..view.blocks import go_to, plain_text
 from ..view.result import judged_why
 from . import host, snapshots
-from .checks import Checks
+from .analyses import Analyses
 from .controls import Section, classed
 from .header import Header
 from .keeping.keeper import Keeper
@@ -109,25 +109,29 @@ class RCDWidget(widgets.VBox):
     def _assemble(self, settings: Settings) -> None:
         super().__init__()
         self._session = session = Session(settings)
-        self._checks = checks = Checks(session)  # first, so that no view draws stale findings
+        self._analyses = analyses = Analyses(session)  # first, so that no view draws stale findings
         self._viewer = viewer = Viewer(session)
         self._knowledge = KnowledgeSection(session, viewer)
         self._keeper = Keeper(session, viewer, self._knowledge.before_replacing)
         data = DataSection(session, viewer)
-        results = ResultSection(session, viewer, checks, data.apply, lambda: self.show("knowledge"))
+        results = ResultSection(
+            session, viewer, analyses, data.apply, lambda: self.show("knowledge")
+        )
         views: dict[str, Section] = {"data": data, "result": results}
         sections: dict[str, Section] = {
             "knowledge": self._knowledge,
             "settings": SettingsSection(session, viewer),
             "world": WorldSection(session, viewer),
             "truth": TruthSection(session, viewer),
-            "export": ExportSection(session, viewer, checks),
+            "export": ExportSection(session, viewer, analyses),
             "kept": KeptSection(session, viewer, self._keeper),
         }
-        lifetime = Lifetime(self, session)
-        self._header = Header(session, viewer, checks, self, views, sections)
+        lifetime = Lifetime(self, session, lambda now: self._record.display_for_box(now))
+        self._header = Header(session, viewer, analyses, self, views, sections)
         status = Status(session, viewer, self._keeper)
-        player = Player(session, viewer, self, lifetime, checks, self._knowledge, results)
+        player = Player(
+            session, viewer, self, lifetime, self._keeper, analyses, self._knowledge, results
+        )
         self._record = RecordOutput(session, viewer, player.stage)
         self._model: tuple[Result, RCD] | None = None
         self.children = (
@@ -189,7 +193,7 @@ class RCDWidget(widgets.VBox):
         with self._session.lock:
             result = self._session.wait()
             if self.view == "result":
-                self._checks.finish()
+                self._analyses.finish()
             yield result
 
     # The search
@@ -310,7 +314,7 @@ class RCDWidget(widgets.VBox):
             names = result.run.table.names
             if a == b or not {a, b} <= set(names):
                 raise ValueError(f"Name two different variables out of {', '.join(names)}.")
-            answer = judged_why(result.frames.why(a, b), self._checks.finish())
+            answer = judged_why(result.frames.why(a, b), self._analyses.finish())
             self._viewer.ask_why((a, b))
             return f"{answer['title']}\n{plain_text(answer['blocks'])}"
 
@@ -338,7 +342,7 @@ class RCDWidget(widgets.VBox):
         with self._session.lock:
             self._viewer.set_view(value)
             if value == "result":
-                self._checks.finish()
+                self._analyses.finish()
 
     @property
     def predict(self) -> bool:
@@ -364,7 +368,7 @@ class RCDWidget(widgets.VBox):
     def save(self, path: FilePath) -> Path:
         """Write the data, settings, knowledge, trace, cursor and layout to one ``.rcd`` file."""
         with self._finished() as result:
-            saved = snapshots.capture(result, self._session, self._viewer, self._checks)
+            saved = snapshots.capture(result, self._session, self._viewer, self._analyses)
         return save_run(saved, path)
 
     @classmethod
@@ -373,7 +377,7 @@ class RCDWidget(widgets.VBox):
         saved = load_run(path)
         panel = cls.__new__(cls)
         panel._assemble(saved.run.settings)
-        snapshots.restore(saved, panel._session, panel._viewer, panel._checks)
+        snapshots.restore(saved, panel._session, panel._viewer, panel._analyses)
         panel._keeper.begin()
         return panel
 

@@ -152,7 +152,7 @@ def test_a_panel_that_outlived_its_cell_wakes_when_it_is_shown(classic):
     classic.run("from rcd_widget import *\nheld = []")
     for _ in range(2):
         classic.run("held.append(RCDWidget())")
-    assert classic.run("print(held[0]._lifetime.asleep)") == "True\n"
+    assert classic.run("print(held[0]._lifetime.suspended)") == "True\n"
     classic.run("held[0]", 0)
     panel = Panel(classic.page.locator(".rcd-panel"))
     panel.press("Next step")

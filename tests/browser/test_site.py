@@ -76,6 +76,7 @@ def test_work_survives_a_reload_without_being_saved(site, panel):
     site.visit(site.address)
     expect(site.page.get_by_text("# my note")).to_be_attached()
     expect(site.page.locator(".rcd-record")).to_contain_text("D -> A")
+    expect(site.page.locator(".rcd-record")).to_contain_text("run the cells down to this one")
     site.run_starter().press("Restore")
     expect(panel.root).to_contain_text("1 statement of knowledge")
     panel.expect_step(2)
@@ -116,16 +117,11 @@ def test_stability_runs_where_there_are_no_other_processes(site, panel):
     expect(panel.root).to_contain_text("the share of 4 subsamples")
 
 
-def test_matplotlib_is_downloaded_only_when_a_figure_is_asked_for(site, panel):
-    def downloads():
-        return [request for request in site.host.asked if "/matplotlib-" in request]
-
-    assert downloads() == []
+def test_a_figure_is_drawn_with_nothing_to_install(site, panel):
     panel.more("Export")
     formats = panel.root.get_by_label("Format")
     formats.select_option(label=formats.get_by_text("PNG").text_content())
     assert panel.download("Download").path().read_bytes().startswith(b"\x89PNG")
-    assert len(downloads()) == 1
 
 
 @pytest.mark.parametrize("name", ["chain.xlsx", "chain.dta", "chain.rds"])

@@ -132,13 +132,21 @@ def test_the_panel_works_in_notebook_7(browser, tmp_path):
         notebook.page.close()
 
 
-def test_the_panel_works_in_voila(browser, tmp_path):
+def test_the_panel_works_in_voila_and_knows_a_visitor_who_returns(browser, tmp_path):
     write_notebook(tmp_path / "app.ipynb", "from rcd_widget import RCDWidget\nRCDWidget()")
     with server(tmp_path, "voila", "app.ipynb") as url, browser.new_page() as page:
         page.goto(url(""), timeout=90_000)
         panel = Panel(page.locator(".rcd-panel"))
         panel.position.wait_for(timeout=90_000)
         play_a_round(panel)
+        with browser.new_page() as other:
+            other.goto(url(""), timeout=90_000)
+            stranger = Panel(other.locator(".rcd-panel"))
+            stranger.more("Kept work")
+            expect(stranger.root).to_contain_text("another visitor")
+            expect(stranger.button("Restore")).to_have_count(0)
+        page.reload(timeout=90_000)
+        expect(panel.button("Restore")).to_be_visible()
 
 
 def test_an_embedded_page_steps_in_a_converted_notebook(browser, tmp_path):

@@ -83,3 +83,26 @@ def test_every_awkward_file_opens_or_says_why_not(shared_data):
         else:
             assert f"{rows:,} row" in shown
         panel.close()
+
+
+def test_the_header_describes_the_table_on_show_and_not_the_last_run():
+    panel = RCDWidget(view="result")
+    assert panel.step == 1  # which waits for the search and its findings
+    picker, content = control(panel, "Data set"), chain().head(300).to_csv(index=False).encode()
+    assert "model fit" in on_screen(panel)
+    panel.show("data")
+    upload(panel, "Upload a table", "mine.csv", content)
+    assert picker.label == "mine.csv" and "mine.csv · not run yet" in on_screen(panel)
+    assert "model fit" not in on_screen(panel) and "500 rows" not in on_screen(panel)
+    picker.value = "repeat"
+    assert "500 rows" in on_screen(panel) and "mine.csv" not in on_screen(panel)
+
+    upload(panel, "Upload a table", "mine.csv", content)
+    panel.view = "result"
+    assert len(panel.model.edge_table()) == 2
+    panel.show("data")
+    assert picker.label == "mine.csv" and "model fit" in on_screen(panel)
+    press(panel, "B", checked=False)
+    assert "changes are not run yet" in on_screen(panel) and "model fit" not in on_screen(panel)
+    control(panel, "Undo").click()
+    assert "300 rows · 3 variables" in on_screen(panel) and "model fit" in on_screen(panel)

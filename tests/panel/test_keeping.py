@@ -1,5 +1,8 @@
 import json
+import os
 
+import pytest
+from cells import running
 from controls import act, control, on_screen, press, upload
 
 from rcd_widget import RCDWidget, example
@@ -34,14 +37,15 @@ def test_nothing_is_restored_unasked_and_a_script_keeps_nothing(store):
     assert control(panel, "Restore") is None
 
 
-def test_looking_around_before_restoring_loses_nothing(monkeypatch):
-    monkeypatch.setattr(store_module, "MOST_FILES", 3)
+def test_looking_around_before_restoring_loses_nothing(store, monkeypatch):
+    monkeypatch.setattr(store_module, "MOST_PLACES", 3)
     typed(RCDWidget(), "D -> A")
     for _ in range(5):
         panel = RCDWidget()
         panel.first_step()
         control(panel, "Next step").click()
         panel.close()
+    assert len(list(store.glob("place-*.json"))) == 3
     panel = RCDWidget()
     control(panel, "Restore").click()
     assert box(panel) == "D -> A"
@@ -56,7 +60,7 @@ def test_restore_can_be_undone_and_older_work_is_still_there():
     control(panel, "Undo").click()
     assert box(panel) == "A -> C"
     panel.show("kept")
-    press(panel, "Bring back 1")
+    press(panel, "Bring back 2")
     assert box(panel) == "D -> A"
 
 
@@ -90,11 +94,121 @@ def test_undoing_an_edit_brings_the_score_back():
         assert panel._viewer.answers == answers
 
 
-def test_the_store_is_bounded_and_can_be_cleared(store, monkeypatch):
-    monkeypatch.setattr(store_module, "MOST_FILES", 3)
-    for number in range(5):
-        panel = typed(RCDWidget(), f"D -> A  # {number}")
-    assert len(list(store.glob("*.json"))) == 3
+def made(cell, notebook="notes.ipynb", **keywords):
+    with running(cell, notebook):
+        panel = RCDWidget(**keywords)
+    act(panel, type="seen", checked=True)
+    return panel
+
+
+def listed(panel):
+    panel.show("kept")
+    return on_screen(panel)
+
+
+def test_restore_offers_only_the_work_of_the_same_cell():
+    typed(made("first"), "D -> A")
+    other = made("second", rules="curved")
+    assert control(other, "Restore") is None
+    assert "another panel" in listed(other)
+    press(other, "Bring back 1")
+    assert box(other) == "D -> A"
+    assert control(made("first"), "Restore")
+
+
+def test_two_panels_of_one_cell_each_get_their_own_work():
+    def pair():
+        with running("both"):
+            return RCDWidget(), RCDWidget()
+
+    for panel, text in zip(pair(), ("D -> A", "D -> B"), strict=True):
+        typed(panel, text)
+    for panel, text in zip(pair(), ("D -> A", "D -> B"), strict=True):
+        control(panel, "Restore").click()
+        assert box(panel) == text
+
+
+def test_work_follows_a_notebook_that_is_renamed_but_not_a_copy(tmp_path):
+    first, second = tmp_path / "first.ipynb", tmp_path / "second.ipynb"
+    first.touch()
+    typed(made("cell", first), "D -> A")
+    copy = made("cell", second)
+    assert control(copy, "Restore") is None
+    with running("next", second):
+        assert "first.ipynb" in listed(copy)
+    first.rename(second)
+    assert control(made("cell", second), "Restore")
+
+
+def test_a_place_comes_back_without_the_old_arguments_of_its_cell():
+    made("cell").go_to(3)
+    panel = made("cell", ind_alpha=0.02)
+    assert "settings" not in control(panel, "Restore").tooltip
+    control(panel, "Restore").click()
+    assert (panel.step, panel.model.ind_alpha) == (3, 0.02)
+
+
+def test_a_visitor_is_neither_offered_nor_deletes_the_work_of_another(store, monkeypatch):
+    monkeypatch.setenv("SERVER_SOFTWARE", "voila/0.5")
+
+    def visit(browser):
+        panel = made("app")
+        act(panel, type="seen", checked=True, name=browser)
+        return panel
+
+    typed(visit("one"), "D -> A")
+    second = visit("two")
+    assert control(second, "Restore") is None
+    assert "another visitor" in listed(second)
+    press(second, "Bring back 1")
+    typed(second, "D -> B").show("kept")
+    forget = control(second, "Forget all kept work")
+    forget.click()
+    forget.click()
+    assert not any("D -> B" in file.read_text() for file in store.glob("*.json"))
+    again = visit("one")
+    control(again, "Restore").click()
+    assert box(again) == "D -> A"
+
+
+def test_restoring_leaves_the_earlier_work_and_lists_it_once(store):
+    typed(made("cell"), "D -> A")
+    for _ in range(2):
+        control(panel := made("cell"), "Restore").click()
+    typed(panel, "D -> B")
+    assert sum("D -> A" in file.read_text() for file in store.glob("*.json")) == 2
+    assert "Bring back 1" in listed(panel) and "Bring back 2" not in listed(panel)
+
+
+def test_typed_work_is_never_evicted(store):
+    for number in range(70):
+        store_module.Store().write(f"panel{number}", {"text": "D -> A"}, False)
+    assert len(list(store.glob("*.json"))) == 70
+
+
+def test_a_panel_keeps_what_was_typed_on_any_number_of_tables(store):
+    panel = typed(RCDWidget(), "D -> A  # the first")
+    panel.show("world")
+    for seed in range(21):
+        control(panel, "Seed").value = seed
+        control(panel, "Simulate and run RCD").click()
+    (file,) = store.glob("*.json")
+    assert "the first" in file.read_text()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no such permissions")
+def test_only_the_owner_can_read_kept_work(store):
+    typed(RCDWidget(), "D -> A")
+    (earlier,) = store.glob("*.json")
+    assert (store.stat().st_mode | earlier.stat().st_mode) & 0o077 == 0
+    earlier.chmod(0o644)  # as the first format's files were
+    typed(RCDWidget(), "D -> B")
+    assert {file.stat().st_mode & 0o777 for file in store.glob("*.json")} == {0o600}
+
+
+def test_a_file_is_bounded_and_the_store_can_be_cleared(store):
+    typed(RCDWidget(), "D -> B")
+    panel = typed(RCDWidget(), "D -> A")
     typed(panel, "#" * store_module.MOST_BYTES, apply=False)
     assert "cannot be kept" in on_screen(panel)
     panel.show("kept")

@@ -65,12 +65,12 @@ def test_stability_comes_in_as_it_goes_is_oriented_like_the_edge_and_is_saved(
 
     loaded = RCDWidget.load(panel.save(tmp_path / "run.rcd"))
     loaded.view = "result"
-    assert loaded._checks.stability.pairs == wanted.pairs
-    assert loaded._checks.sweep == panel._checks.sweep != ()
+    assert loaded._analyses.stability.pairs == wanted.pairs
+    assert loaded._analyses.sweep == panel._analyses.sweep != ()
     assert f'["{wanted.frequency("A", "B").forward:.0%}"' in on_screen(loaded)
     control(loaded, "Total effects").click()
     work_through(loaded)
-    assert all(effect.low < effect.high for effect in loaded._checks.effects)
+    assert all(effect.low < effect.high for effect in loaded._analyses.effects)
 
 
 def test_workers_give_the_shares_that_one_process_gives(monkeypatch):
@@ -116,3 +116,20 @@ def test_downloads_give_the_final_graph_unless_the_step_is_asked_for(monkeypatch
     control(panel, "Download the report").click()
     work_through(panel)
     assert b"B \xe2\x86\x92 C" in files["rcd-report.html"]
+
+
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_a_request_to_wait_goes_when_the_work_ends(cancelled):
+    panel = RCDWidget(example("chain", 100))
+    work_through(panel)
+    panel.view = "result"
+    control(panel, "Run the sweep").click()
+    control(panel, "Total effects").click()
+    assert "still running" in on_screen(panel)
+    control(panel, "Cancel").click() if cancelled else work_through(panel)
+    assert "still running" not in on_screen(panel)
+    panel.configure(cor_alpha=0.02)
+    control(panel, "Total effects").click()
+    assert "has not finished" in on_screen(panel)
+    work_through(panel)
+    assert "has not finished" not in on_screen(panel)

@@ -89,7 +89,7 @@ def test_cancel_keeps_the_steps_but_offers_no_result(one_step_a_slice, tmp_path)
 def test_the_last_run_stays_until_the_new_one_reaches_the_cursor(one_step_a_slice):
     panel = RCDWidget()
     panel.go_to(9)
-    panel._checks.finish()  # or the findings would take every other slice
+    panel._analyses.finish()  # or the findings would take every other slice
     subset = view(panel)["frame"]["subset"]
     panel.configure(cor_alpha=0.02)
     nudge(panel, 8)

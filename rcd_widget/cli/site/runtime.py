@@ -4,10 +4,9 @@ import json
 from pathlib import Path
 
 # Compiled, or needed by Pyodide's own packages, so these are never packed from this machine.
-AT_START = ("numpy", "pandas", "scipy", "packaging", "typing-extensions")
+AT_START = ("numpy", "pandas", "scipy", "matplotlib", "packaging", "typing-extensions")
 _FOR_THE_KERNEL = ("ipython", "jedi", "micropip", "traitlets")
-_ON_DEMAND = ("matplotlib",)
-PROVIDED = (*AT_START, *_FOR_THE_KERNEL, *_ON_DEMAND)
+PROVIDED = (*AT_START, *_FOR_THE_KERNEL)
 
 _LOCK = "pyodide-lock.json"
 _CORE = (_LOCK, "pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zip")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import secrets
 import time
 from collections.abc import Callable
@@ -12,14 +11,13 @@ from ...data.table import prepared
 from ...errors import DataError, KnowledgeError
 from .. import host
 from ..follower import Follower
-from ..lifetime import settle_all
+from ..lifetime import flush_all
 from ..session import Event, Request, Session
 from ..sources import Source, from_recipe, write_recipe
 from ..viewer import Viewer
+from .origin import Origin
 from .sheets import Kept, Sheet, read_kept
 from .store import Store
-
-_MOST_SHEETS = 20
 
 
 @dataclass(frozen=True)
@@ -32,9 +30,9 @@ class Offer:
 
 
 class Keeper(Follower):
-    """Each panel has a file of its own, so a new one never overwrites what it has not restored.
+    """Each panel writes a file of its own, and changes no other unless asked to forget them.
 
-    ``before_replacing`` is called before the knowledge box is, so that Undo can bring it back.
+    ``before_replacing`` is called before the knowledge box is replaced, so that Undo works.
     """
 
     def __init__(
@@ -44,25 +42,29 @@ class Keeper(Follower):
         self.offer: Offer | None = None
         self._viewer, self._before_replacing = viewer, before_replacing
         self._store, self._name = Store(), secrets.token_hex(8)
-        now = host.execution()
-        self._cell = (
-            hashlib.sha256(now.cell.encode(errors="replace")).hexdigest()[:16] if now else ""
-        )
+        self.origin = Origin()
         self._start: tuple[str, Sheet] | None = None
         self._sheets: dict[str, Sheet] = {}
         self._waiting: dict[str, Sheet] = {}  # restored, but their tables are not on show yet
         self._met: set[str] = set()
         self._written: object = None
-        self._replaces: str | None = None
         self._complaint = ""
         session.watch(self._meet_table, Event.REQUEST)
 
     def begin(self) -> None:
-        """The panel is as its arguments made it. Only what differs from this is the user's work."""
-        settle_all()
+        """Note the panel as its arguments made it. What differs from this is the user's work."""
+        flush_all()
         if present := self._present():
             self._start = present[0].fingerprint, present[1]
+            self.origin = Origin.of_new_panel(present[0].fingerprint)
             self._written = self._state()
+            self._meet_table()
+
+    def recognise(self, browser: str) -> None:
+        """Under Voilà, a visitor's own work is that which was done in the same browser."""
+        if browser and host.is_voila() and browser != self.origin.visitor:
+            self.origin, self.offer = replace(self.origin, visitor=browser), None
+            self._met.clear()
             self._meet_table()
 
     def _present(self) -> tuple[Source, Sheet] | None:
@@ -85,8 +87,7 @@ class Keeper(Follower):
             key = present[0].fingerprint
             self._sheets.pop(key, None)
             self._sheets[key] = present[1]
-        sheets = list({**self._waiting, **self._sheets}.items())[-_MOST_SHEETS:]
-        return key, dict(sheets), dict(self.session.world)
+        return key, {**self._waiting, **self._sheets}, dict(self.session.world)
 
     def catch_up(self) -> None:
         if self._start is None or (state := self._state()) == self._written:
@@ -95,30 +96,39 @@ class Keeper(Follower):
             return
         (opened, start), (current, sheets, world) = self._start, state
         self._written = state
-        slight = not world and list(sheets) == [opened] and not any(sheets[opened].entered(start))
-        kept = Kept(self._name, self._cell, time.time(), slight, opened, current, sheets, world)
-        complaint = self._store.write(self._name, kept.to_json(), slight)
-        if not complaint and self._replaces:
-            self._store.forget(self._replaces)
-            self._replaces = None
-        if complaint and complaint != self._complaint and not slight:
+        place_only = not (world or list(sheets) != [opened] or any(sheets[opened].entered(start)))
+        kept = Kept(
+            self._name, self.origin, time.time(), place_only, opened, current, sheets, world
+        )
+        complaint = self._store.write(self._name, kept.to_json(), place_only)
+        if complaint and complaint != self._complaint and not place_only:
             self._complaint = complaint
             advice = "To be safe, save the notebook, or download the run under Export."
             self.session.report(OSError(f"Your work cannot be kept, since {complaint}. {advice}"))
 
     def offers(self) -> list[Offer]:
-        """Earlier work on the table on show, the likeliest first."""
+        """Earlier work on the table on show: this panel's own first, and then the newest."""
         if (present := self._present()) is None:
             return []
         shown, offers = present[0].fingerprint, []
         at_start = self._start is not None and shown == self._start[0]
-        for kept in filter(None, map(read_kept, self._store.read())):
+        for _, document in self._store.read():
+            if (kept := read_kept(document)) is None or kept.name == self._name:
+                continue
             key = kept.current if at_start and kept.opened == shown else shown
-            if kept.name != self._name and key in kept.sheets:
+            if key in kept.sheets:
+                kept = kept.over(present[1])
                 holds = kept.holds(key, shown, present[1], self.session.world)
                 offers += [Offer(kept, key, holds)] if holds else []
-        offers.sort(key=lambda o: (o.kept.cell != self._cell, o.kept.slight, -o.kept.time))
-        return offers
+        offers.sort(key=lambda o: (not self._is_own(o), o.kept.place_only, -o.kept.time))
+        # Restoring leaves the earlier file where it is, so the same work can be in several.
+        distinct: dict[str, Offer] = {}
+        for offer in offers:
+            distinct.setdefault(offer.kept.entries(), offer)
+        return list(distinct.values())
+
+    def _is_own(self, offer: Offer) -> bool:
+        return self.origin.continues(offer.kept.origin)
 
     def _meet_table(self) -> None:
         if self._start is None or (present := self._present()) is None:
@@ -128,16 +138,19 @@ class Keeper(Follower):
             self._apply(source, sheet)
         elif source.fingerprint not in self._met:
             self._met.add(source.fingerprint)
-            self.offer = next(iter(self.offers()), self.offer)
+            self.offer = next(filter(self._is_own, self.offers()), self.offer)
             self.session.announce(Event.STATUS)
 
     def decline(self) -> None:
-        """The work stays kept, and can be brought back later."""
+        """Withdraw the offer. The work stays kept, and can be brought back later."""
         self.offer = None
         self.session.announce(Event.STATUS)
 
     def forget_all(self) -> None:
-        self._store.forget()
+        """Delete the kept work on every table, except what other visitors typed."""
+        for file, document in self._store.read():
+            if (kept := read_kept(document)) and kept.origin.visitor == self.origin.visitor:
+                self._store.forget(file)
         self._waiting.clear()
         self._sheets.clear()
         self._written = self._state()
@@ -147,11 +160,10 @@ class Keeper(Follower):
         offer, present = offer or self.offer, self._present()
         if offer is None or present is None:
             return
-        kept, source = offer.kept, present[0]
+        kept, source = offer.kept.over(present[1]), present[0]
         self.catch_up()
         self._waiting.update(kept.sheets)
         self._met.update(kept.sheets)
-        self._replaces = kept.name if kept.cell == self._cell else None
         self.session.world = dict(kept.world or self.session.world)
         self.decline()
         wanted = kept.sheets[offer.key]

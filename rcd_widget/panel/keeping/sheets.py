@@ -11,8 +11,9 @@ from ...data.preparation import Preparation
 from ...engine.picture.layout import Layout
 from ...engine.settings import Settings
 from ..viewer import VIEWS, Bookmark
+from .origin import Origin
 
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Sheet:
             yield count(len(self.bookmark.choices), "predict answer")
 
     def placed(self, other: Sheet) -> Iterator[str]:
+        """The positions and the step, where they differ from those in ``other``."""
         ours, theirs = self.bookmark, other.bookmark
         if (ours.layout, ours.result_layout) != (theirs.layout, theirs.result_layout):
             yield "node positions"
@@ -51,16 +53,30 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Kept:
-    """One panel's work. Tables are known by their fingerprints, and ``current`` was on show."""
+    """One panel's work. It ``opened`` on one table, and last showed the ``current`` one.
+
+    Tables are known by their fingerprints.
+    """
 
     name: str
-    cell: str
+    origin: Origin
     time: float
-    slight: bool  # nothing was typed or chosen, only looked at
+    place_only: bool  # nothing was typed or chosen, only looked at
     opened: str
     current: str
     sheets: Mapping[str, Sheet]
     world: Mapping[str, Any]
+
+    def over(self, present: Sheet) -> Kept:
+        """This work as it would be brought to ``present``.
+
+        If nothing was entered, its settings and knowledge were only the arguments of its cell,
+        and must not replace those of another.
+        """
+        if not self.place_only:
+            return self
+        sheets = {key: replace(present, bookmark=s.bookmark) for key, s in self.sheets.items()}
+        return replace(self, sheets=sheets)
 
     def holds(self, key: str, shown: str, present: Sheet, world: Mapping[str, Any]) -> str:
         """In words, what going to sheet ``key`` adds to a panel on the table ``shown``."""
@@ -76,6 +92,14 @@ class Kept:
         items += sheet.placed(usual)
         return series(items) if items else ""
 
+    def entries(self) -> str:
+        """Text that is equal for the same entries from the same panel, whatever the place."""
+        sheets = [
+            replace(sheet, bookmark=Bookmark(choices=sheet.bookmark.choices))
+            for sheet in self.sheets.values()
+        ]
+        return repr((self.origin, self.place_only, sheets, self.world))
+
     def to_json(self) -> dict[str, Any]:
         sheets = {
             key: {
@@ -87,21 +111,38 @@ class Kept:
             }
             for key, sheet in self.sheets.items()
         }
-        return {**vars(self), "version": VERSION, "sheets": sheets}
+        return {**vars(self), "version": VERSION, "origin": asdict(self.origin), "sheets": sheets}
 
 
 def read_kept(document: Any) -> Kept | None:
-    """None for anything that is damaged, or from a later release."""
+    """The work in a file's JSON, or None if that is damaged or from a later release."""
     try:
-        sheets = {key: _sheet(sheet) for key, sheet in document["sheets"].items()}
-        texts = [_text(document[key]) for key in ("name", "cell", "opened", "current")]
-        name, cell, opened, current = texts
-        if document["version"] != VERSION or current not in sheets:
+        if document["version"] == 1:
+            origin = asdict(Origin(document["cell"]))
+            document = {**document, "origin": origin, "place_only": document["slight"]}
+        elif document["version"] != VERSION:
             return None
-        time, slight = float(document["time"]), bool(document["slight"])
-        return Kept(name, cell, time, slight, opened, current, sheets, dict(document["world"]))
+        sheets = {key: _sheet(sheet) for key, sheet in document["sheets"].items()}
+        name, opened, current = (_text(document[key]) for key in ("name", "opened", "current"))
+        if current not in sheets:
+            return None
+        return Kept(
+            name,
+            _origin(document["origin"]),
+            float(document["time"]),
+            bool(document["place_only"]),
+            opened,
+            current,
+            sheets,
+            dict(document["world"]),
+        )
     except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
         return None
+
+
+def _origin(document: Any) -> Origin:
+    cell, notebook, visitor = (_text(document[key]) for key in ("cell", "notebook", "visitor"))
+    return Origin(cell, int(document["ordinal"]), notebook, visitor)
 
 
 def _sheet(document: Any) -> Sheet:

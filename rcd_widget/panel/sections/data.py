@@ -133,6 +133,7 @@ class DataSection(Section):
     def _take(self, source: Source) -> None:
         self.session.staged = source, usable_preparation(source.frame)
         self.refresh_if_open()
+        self.session.announce(Event.ENTRY)
 
     def _stage(self, steps: Preparation) -> None:
         source, request = self._current()[0], self.session.request

@@ -13,7 +13,7 @@ from ...export.page import build_page
 from ...export.saved import dump_run, load_run, save_run
 from ...view.blocks import text
 from .. import snapshots
-from ..checks import Checks
+from ..analyses import Analyses
 from ..controls import Section, Task, line_up, note, sized
 from ..session import Session
 from ..viewer import Viewer
@@ -22,9 +22,9 @@ from ..viewer import Viewer
 class ExportSection(Section):
     title = "Export"
 
-    def __init__(self, session: Session, viewer: Viewer, checks: Checks) -> None:
+    def __init__(self, session: Session, viewer: Viewer, analyses: Analyses) -> None:
         super().__init__(session, viewer)
-        self._checks = checks
+        self._analyses = analyses
 
     def build(self) -> Sequence[widgets.Widget]:
         self._path = widgets.Text("run.rcd", description="Run file", layout=sized(20))
@@ -38,7 +38,7 @@ class ExportSection(Section):
         )
         self._points = widgets.Checkbox(True, description="Include data points", indent=False)
         values = widgets.Checkbox(True, description="Include quoted values", indent=False)
-        self.on(values, lambda _: setattr(self._checks, "report_values", values.value))
+        self.on(values, lambda _: setattr(self._analyses, "report_values", values.value))
         self._outcome = self.blocks()
         self._task = Task(self)
         return [
@@ -89,7 +89,7 @@ class ExportSection(Section):
 
     def _save(self) -> None:
         path = Path(self._path.value.strip()).expanduser()
-        saved = snapshots.capture(self.finished_result(), self.session, self.viewer, self._checks)
+        saved = snapshots.capture(self.finished_result(), self.session, self.viewer, self._analyses)
         if path.is_file() and self._replacing != str(path):
             self._replacing = str(path)
             self._say(f"{path} exists. Press Save again to replace it.", "warning")
@@ -98,11 +98,11 @@ class ExportSection(Section):
         self._replacing = str(path)
 
     def _load(self, source: str | bytes) -> None:
-        snapshots.restore(load_run(source), self.session, self.viewer, self._checks)
+        snapshots.restore(load_run(source), self.session, self.viewer, self._analyses)
         self._say("Loaded the run.")
 
     def _download_run(self) -> None:
-        saved = snapshots.capture(self.finished_result(), self.session, self.viewer, self._checks)
+        saved = snapshots.capture(self.finished_result(), self.session, self.viewer, self._analyses)
         self._send("run.rcd", "application/zip", dump_run(saved))
 
     def _download(self) -> None:
@@ -126,7 +126,7 @@ class ExportSection(Section):
         self._task.start("Preparing", work, partial(self._send, "rcd.html", "text/html"))
 
     def _download_report(self) -> None:
-        work = snapshots.report_of(self.finished_result(), self._checks, self.viewer)
+        work = snapshots.report_of(self.finished_result(), self._analyses, self.viewer)
         self._task.start("Writing", work, partial(self._send, "rcd-report.html", "text/html"))
 
     def _show_code(self) -> None:

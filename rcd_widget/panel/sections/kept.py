@@ -1,4 +1,4 @@
-"""All the earlier work on this table, and the way to forget it."""
+"""The earlier work on this table, from any panel, and the way to forget it."""
 
 from __future__ import annotations
 
@@ -45,6 +45,7 @@ class KeptSection(Section):
         rows: list[Row] = [
             (
                 time.strftime("%d %b %H:%M", time.localtime(offer.kept.time)),
+                self._keeper.origin.describe(offer.kept.origin),
                 offer.holds,
                 [
                     button(
@@ -55,7 +56,7 @@ class KeptSection(Section):
             for i, offer in enumerate(self._offers)
         ]
         empty = text("No other work on this table is kept.")
-        self._list.show(table(("When", "Holds", "Action"), rows) if rows else empty)
+        self._list.show(table(("When", "From", "Holds", "Action"), rows) if rows else empty)
 
     def _act(self, action: Action) -> None:
         self._keeper.restore(self._offers[action["index"]])

@@ -18,8 +18,8 @@ from ...view.blocks import button, text
 from ...view.result import edge_blocks, verdict_blocks
 from ...view.shapes import Action, Block
 from ...view.trust import effects_blocks, sweep_blocks
-from ..checks import Checks
-from ..controls import Section, Task, classed, line_up, sized
+from ..analyses import Analyses
+from ..controls import MustWait, Section, Task, classed, line_up, sized
 from ..session import Event, Result, Session
 from ..snapshots import report_of
 from ..viewer import Viewer
@@ -34,7 +34,7 @@ class ResultSection(Section):
         self,
         session: Session,
         viewer: Viewer,
-        checks: Checks,
+        analyses: Analyses,
         remedy: Callable[[Remedy], None],
         open_knowledge: Callable[[], None],
     ) -> None:
@@ -42,7 +42,7 @@ class ResultSection(Section):
         session.watch(self._drop_work, Event.RUN)
         super().__init__(session, viewer)
         classed(self.box, "is-view")
-        self._checks, self._remedy = checks, remedy
+        self._analyses, self._remedy = analyses, remedy
         self._advice = {
             "Check stability": self._run_stability,
             "Add prior knowledge": open_knowledge,
@@ -72,29 +72,31 @@ class ResultSection(Section):
         ]
 
     def refresh(self) -> None:
-        result, checks = self.session.result, self._checks
+        result, analyses = self.session.result, self._analyses
         blocks: list[Block] = []
-        if result and checks.findings:
-            blocks = self._asked_for(result) or verdict_blocks(checks.findings, self.actionable())
+        if result and analyses.findings:
+            blocks = self._asked_for(result) or verdict_blocks(analyses.findings, self.actionable())
             running = self._task is not None and self._task.running
-            stability = (running and self._so_far) or checks.stability
-            blocks += edge_blocks(checks.findings, result.run.table.labels, stability)
+            stability = (running and self._so_far) or analyses.stability
+            blocks += edge_blocks(analyses.findings, result.run.table.labels, stability)
         self._view.show(*blocks)
 
     def _asked_for(self, result: Result) -> list[Block]:
-        checks, run = self._checks, result.run
-        if self._asked == "sweep" and checks.sweep:
-            levels = AlphaLevels(checks.sweep, Problem.of(run), result.evidence)
+        analyses, run = self._analyses, result.run
+        if self._asked == "sweep" and analyses.sweep:
+            levels = AlphaLevels(analyses.sweep, Problem.of(run), result.evidence)
             blocks = sweep_blocks(levels, run.settings.ind_alpha)
-        elif self._asked == "effects" and checks.effects is not None:
-            blocks = effects_blocks(checks.effects, run.table.labels, checks.stability is not None)
+        elif self._asked == "effects" and analyses.effects is not None:
+            blocks = effects_blocks(
+                analyses.effects, run.table.labels, analyses.stability is not None
+            )
         else:
             return []
         return [*blocks, text(button("Put this away", {"type": "put-away"}, style="link"))]
 
     def actionable(self) -> list[bool]:
         """For each suggestion, whether a button can carry it out."""
-        findings = self._checks.findings
+        findings = self._analyses.findings
         return [self._way_to(idea) is not None for idea in findings.suggestions] if findings else []
 
     def _way_to(self, idea: Suggestion) -> Callable[[], None] | None:
@@ -107,7 +109,7 @@ class ResultSection(Section):
         return self._advice.get(idea.label)
 
     def attempt(self, index: int) -> None:
-        findings = self._checks.findings
+        findings = self._analyses.findings
         if findings and (way := self._way_to(findings.suggestions[index])):
             self.guarded(way)()
 
@@ -132,19 +134,19 @@ class ResultSection(Section):
 
     def _begin(self) -> tuple[Result, Task]:
         if self.session.stale or self._task is None:
-            raise ValueError("The search has not finished. Wait for it, or press Run again.")
+            raise MustWait("The search has not finished. Wait for it, or press Run again.")
         if self._task.running:
-            raise ValueError("Another check is still running. Wait for it, or press Cancel.")
+            raise MustWait("Another check is still running. Wait for it, or press Cancel.")
         self._so_far = None
         return self.finished_result(), self._task
 
     def _run_sweep(self) -> None:
         def done(points: tuple[SweepPoint, ...]) -> None:
-            self._checks.sweep = points
+            self._analyses.sweep = points
             self._show("sweep")
 
         result, task = self._begin()
-        if self._checks.sweep:
+        if self._analyses.sweep:
             self._show("sweep")
         else:
             task.start("Sweeping", sweep_points(Problem.of(result.run), result.evidence), done)
@@ -161,7 +163,7 @@ class ResultSection(Section):
                 self._show("")
 
         def done(_nothing: None) -> None:
-            self._checks.stability, self._checks.effects = summarise(run, plan, found), None
+            self._analyses.stability, self._analyses.effects = summarise(run, plan, found), None
             self._show("")
 
         work = refit_on_every_core(Problem.of(run), iter(plan), plan.count, found)
@@ -169,16 +171,16 @@ class ResultSection(Section):
 
     def _run_effects(self) -> None:
         def done(effects: Effects) -> None:
-            self._checks.effects = effects
+            self._analyses.effects = effects
             self._show("effects")
 
         result, task = self._begin()
-        work = estimate_effects(result.run, result.evidence, self._checks.stability)
+        work = estimate_effects(result.run, result.evidence, self._analyses.stability)
         task.start("Estimating", work, done)
 
     def _download_report(self) -> None:
         result, task = self._begin()
-        work = report_of(result, self._checks, self.viewer)
+        work = report_of(result, self._analyses, self.viewer)
         task.start(
             "Writing", work, lambda page: self._view.download("rcd-report.html", "text/html", page)
         )

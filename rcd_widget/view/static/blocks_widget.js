@@ -8,7 +8,11 @@ export default {
   initialize({ model }) {
     model.on("msg:custom", ({ name, mime }, buffers) => {
       const href = URL.createObjectURL(new Blob(buffers, { type: mime }));
-      html("a", { href, download: name }).click();
+      // VS Code starts a download only when the click reaches the document's body.
+      const link = html("a", { href, download: name, hidden: true });
+      document.body.append(link);
+      link.click();
+      link.remove();
       setTimeout(() => URL.revokeObjectURL(href), 60_000);
     });
   },

@@ -13,6 +13,19 @@ const RECORD_BEHIND =
   "Since the page was reloaded, saving the notebook no longer records this panel. " +
   "Run its cell again, then press Restore.";
 const RECORD_DELAY = 4000;
+const BROWSER_KEY = "rcd-widget-browser";
+
+const randomName = () => crypto.getRandomValues(new Uint32Array(2)).join("-");
+
+/** A lasting name for this browser, by which Voilà's visitors are told apart. */
+function browserName() {
+  try {
+    if (!localStorage.getItem(BROWSER_KEY)) localStorage.setItem(BROWSER_KEY, randomName());
+    return localStorage.getItem(BROWSER_KEY);
+  } catch {
+    return null; // Without storage, earlier work is still listed under Kept work.
+  }
+}
 
 /** Call `listener` now and whenever the trait changes. */
 function follow(model, trait, listener, signal) {
@@ -34,10 +47,19 @@ function keepWorkGoing(model, signal) {
   signal.addEventListener("abort", () => clearTimeout(timer));
 }
 
+/** A style that hides the record in this notebook alone, since a copy has the same record. */
+function recordHider(panel, name, signal) {
+  const notebook = panel.closest(".jp-Notebook") ?? document.body;
+  const live = `data-rcd-live-${randomName()}`;
+  notebook.setAttribute(live, "");
+  signal.addEventListener("abort", () => notebook.removeAttribute(live));
+  const record = `:is(.${name}, .jp-OutputArea-child:has(.${name}))`;
+  return html("style", {}, `[${live}] ${record} {display: none}`);
+}
+
 /** The output that stands in for the panel in a saved notebook is hidden while the panel is here. */
-function mindTheRecord(panel, model, signal) {
+function followRecord(panel, model, signal) {
   const name = `rcd-record-${model.get("record")}`;
-  const hider = html("style", {}, `.${name}, .jp-OutputArea-child:has(.${name}) {display: none}`);
   const note = (kind, words) =>
     html("p", { class: classes("host-note", kind), role: "status" }, words);
   const behind = note("is-behind", RECORD_BEHIND);
@@ -45,7 +67,7 @@ function mindTheRecord(panel, model, signal) {
   panel.append(note("is-gone", KERNEL_GONE), behind);
   // With no kernel from the start, as in a converted notebook, the record is the better thing to see.
   if (panel.classList.contains(GONE)) panel.classList.add("rcd-is-still");
-  else panel.append(hider);
+  else panel.append(recordHider(panel, name, signal));
 
   let timer;
   const check = () => {
@@ -95,7 +117,7 @@ function closeMenuOnLeaving(panel, signal) {
  * @param {object} model The stage's.
  * @param {AbortSignal} signal
  */
-export function settleIn(panel, model, signal) {
+export function attachToHost(panel, model, signal) {
   const act = (action) => model.send(action);
   // A frame that grows with its content, as in Colab, says nothing about the room on the screen.
   if (window !== window.top) panel.style.setProperty("--rcd-window", `${screen.availHeight}px`);
@@ -104,11 +126,15 @@ export function settleIn(panel, model, signal) {
   attachPresent(panel, signal);
   closeMenuOnLeaving(panel, signal);
   describeControls(panel, signal);
-  mindTheRecord(panel, model, signal);
+  followRecord(panel, model, signal);
   keepWorkGoing(model, signal);
   if (panel.classList.contains(GONE)) return;
-  act({ type: "seen", checked: true });
+  act({ type: "seen", checked: true, name: browserName() });
   signal.addEventListener("abort", () => {
-    if (!panel.classList.contains(GONE)) act({ type: "seen", checked: false });
+    try {
+      if (!panel.classList.contains(GONE)) act({ type: "seen", checked: false });
+    } catch {
+      // Closing the notebook's tab ends the connection first, and leaves nobody to tell.
+    }
   });
 }

@@ -1,6 +1,6 @@
 // The stage inside Jupyter. Python sets the traits of panel/drawn.py, and gets actions back.
 
-import { settleIn } from "./host.js";
+import { attachToHost } from "./host.js";
 import { createStage } from "./stage.js";
 
 /** The drawing on show is sent as its difference from one that was sent whole. */
@@ -44,7 +44,7 @@ export default {
       const panel = el.closest(".rcd-panel");
       if (!panel) return;
       attached.disconnect();
-      settleIn(panel, model, removed.signal);
+      attachToHost(panel, model, removed.signal);
     });
     attached.observe(el);
     el.append(stage.element);

@@ -1,4 +1,4 @@
-"""What is known about the result on show, beyond the run itself. No widgets here."""
+"""The findings, stability, alpha sweep and total effects of the result on show."""
 
 from __future__ import annotations
 
@@ -13,36 +13,36 @@ from .session import Event, Result, Session
 from .worker import Job
 
 
-class Checks:
-    """The findings are worked out unasked, once a search ends. The rest wait for their buttons."""
+class Analyses:
+    """The findings are computed when a search ends. The rest are set when the user runs them."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._subject: Result | None = None
+        self._result: Result | None = None
         self._job: Job | None = None
         self.stability: Stability | None = None
         self.sweep: tuple[SweepPoint, ...] = ()
         self.effects: Effects | None = None
         self.report_values = True  # whether a report may quote values from the table
         session.watch(self._follow_run, Event.RUN)
-        session.watch(self._settle, Event.SETTLE)
+        session.watch(self._finish_if_unattended, Event.FLUSH)
 
     @property
     def findings(self) -> Findings | None:
         return self._session.findings
 
     def finish(self) -> Findings | None:
-        """Have the findings now, if there is a result."""
+        """Finish computing the findings and return them, or None if there is no result."""
         self._session.worker.finish(self._job)
         return self.findings
 
     def _follow_run(self) -> None:
-        session, before = self._session, self._subject
+        session, before = self._session, self._result
         session.worker.cancel(self._job)
         session.findings = None
         if (result := session.result) is None:
             return
-        self._subject = result
+        self._result = result
         if before is None or before.request.signature != result.request.signature:
             self.stability = self.effects = None
         if before is None or _sweep_key(before) != _sweep_key(result):
@@ -54,7 +54,7 @@ class Checks:
         self._session.findings = findings
         self._session.announce(Event.FINDINGS, Event.VIEW, Event.STATUS)
 
-    def _settle(self) -> None:
+    def _finish_if_unattended(self) -> None:
         if (now := host.execution()) and now.unattended:
             self.finish()
 
