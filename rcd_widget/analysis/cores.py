@@ -1,4 +1,8 @@
-"""Resamples on every core, as work that never blocks, so that the panel can show them arriving."""
+"""Resamples on every core, as work that never blocks, so that the panel can show them arriving.
+
+`jobs.refit_all` does the same job through joblib, for scripts and clusters. The panel cannot use
+it, because joblib has no way to ask for a result without waiting for it.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,7 @@ import numpy as np
 from ..engine.work import Work
 from .jobs import Problem, Refit, refit, refitting
 
-_WORTH_WORKERS = 3.0  # seconds of work left; starting a worker takes about half that
+_LEAST_SECONDS_LEFT = 3.0  # for workers to pay off; starting a worker takes about half that
 
 
 def refit_on_every_core(
@@ -25,9 +29,9 @@ def refit_on_every_core(
     host with one core, or with no processes, takes the same path.
     """
     waiting, start = enumerate(row_sets), time.monotonic()
-    crew = _Crew(problem, waiting, found)
+    workers = _Workers(problem, waiting, found)
     try:
-        while task := next(waiting, None) or crew.take_back():
+        while task := next(waiting, None) or workers.unfinished_task():
             index, rows = task
             work = refitting(problem, rows)
             while True:
@@ -36,17 +40,17 @@ def refit_on_every_core(
                 except StopIteration as end:
                     found[index] = end.value
                     break
-                crew.tend((time.monotonic() - start) * (total / (len(found) + 1) - 1))
+                workers.poll((time.monotonic() - start) * (total / (len(found) + 1) - 1))
                 if index in found:
                     work.close()
                     break
                 yield len(found), total
             yield len(found), total
     finally:
-        crew.dismiss()
+        workers.close()
 
 
-class _Crew:
+class _Workers:
     """Worker processes, one for each other core."""
 
     def __init__(
@@ -55,30 +59,30 @@ class _Crew:
         self._problem, self._waiting, self._found = problem, waiting, found
         self._size = 0 if sys.platform == "emscripten" else None
         self._pool: Any = None
-        self._given: dict[int, tuple[np.ndarray, Future[Refit]]] = {}
-        self._due = 0.0
+        self._submitted: dict[int, tuple[np.ndarray, Future[Refit]]] = {}
+        self._next_poll = 0.0
 
-    def tend(self, seconds_left: float) -> None:
+    def poll(self, seconds_left: float) -> None:
         """Collect what is done, and hand out more."""
-        if time.monotonic() < self._due:
+        if time.monotonic() < self._next_poll:
             return
-        self._due = time.monotonic() + 0.01
-        for index, (_, future) in list(self._given.items()):
-            # One that failed stays here, until it is taken back and fails where that can be shown.
+        self._next_poll = time.monotonic() + 0.01
+        for index, (_, future) in list(self._submitted.items()):
+            # One that failed stays listed, until it is redone here and its error can be shown.
             if future.done() and future.exception() is None:
-                self._found[index] = self._given.pop(index)[1].result()
-        if self._size is None and seconds_left > _WORTH_WORKERS:
-            self._hire()
+                self._found[index] = self._submitted.pop(index)[1].result()
+        if self._size is None and seconds_left > _LEAST_SECONDS_LEFT:
+            self._start()
         # Two each, so that a worker has its next task while we are between slices.
-        while len(self._given) < 2 * (self._size or 0) and (task := next(self._waiting, None)):
+        while len(self._submitted) < 2 * (self._size or 0) and (task := next(self._waiting, None)):
             try:
                 future = self._pool.submit(refit, self._problem, task[1])
             except (OSError, RuntimeError) as error:
                 future, self._size = Future(), 0
                 future.set_exception(error)
-            self._given[task[0]] = task[1], future
+            self._submitted[task[0]] = task[1], future
 
-    def _hire(self) -> None:
+    def _start(self) -> None:
         from joblib import cpu_count
         from joblib.externals.loky import ProcessPoolExecutor
 
@@ -88,11 +92,11 @@ class _Crew:
         except (OSError, NotImplementedError):
             self._size = 0
 
-    def take_back(self) -> tuple[int, np.ndarray] | None:
+    def unfinished_task(self) -> tuple[int, np.ndarray] | None:
         """The latest task that a worker has not finished. Doing it here beats waiting idle."""
-        unfinished = [index for index in self._given if index not in self._found]
-        return (unfinished[-1], self._given[unfinished[-1]][0]) if unfinished else None
+        unfinished = [index for index in self._submitted if index not in self._found]
+        return (unfinished[-1], self._submitted[unfinished[-1]][0]) if unfinished else None
 
-    def dismiss(self) -> None:
+    def close(self) -> None:
         if self._pool:
             self._pool.shutdown(wait=False, kill_workers=True)

@@ -74,18 +74,20 @@ def test_stability_comes_in_as_it_goes_is_oriented_like_the_edge_and_is_saved(
 
 
 def test_workers_give_the_shares_that_one_process_gives(monkeypatch):
-    monkeypatch.setattr(cores, "_WORTH_WORKERS", -1)
+    monkeypatch.setattr(cores, "_LEAST_SECONDS_LEFT", -1)
     monkeypatch.setattr("joblib.cpu_count", lambda: 2)
-    monkeypatch.setattr(cores._Crew, "take_back", wait_for_a_worker)
+    monkeypatch.setattr(cores._Workers, "unfinished_task", wait_for_a_worker)
     model, found = RCD().fit(example("hidden cause", 150).data), {}
     plan = plan_resamples(model.run_, 5, None, False, 0)
     finish(cores.refit_on_every_core(Problem.of(model.run_), iter(plan), plan.count, found))
     assert summarise(model.run_, plan, found).pairs == stability(model, resamples=5).pairs
 
 
-def wait_for_a_worker(crew):
-    assert crew._pool is not None
-    crew._found.update({index: future.result(60) for index, (_, future) in crew._given.items()})
+def wait_for_a_worker(workers):
+    assert workers._pool is not None
+    workers._found.update(
+        {index: future.result(60) for index, (_, future) in workers._submitted.items()}
+    )
 
 
 def test_an_effect_that_cannot_be_identified_says_so():
