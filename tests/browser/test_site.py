@@ -131,21 +131,9 @@ def test_the_teachers_data_is_read_with_nothing_to_install(site, name):
     pd.testing.assert_frame_equal(read, example("chain").data)
 
 
-def test_the_browsers_own_matrix_product_is_in_use_and_right(site):
-    site.python(
-        """
-import itertools, numpy as np
-from rcd_widget.stats import products
-assert products._SIMD and products.product is products.in_browser
-rng = np.random.default_rng(0)
-layouts = (np.asarray, np.asfortranarray, lambda m: m.repeat(2, axis=1)[::-1, ::2])
-for rows, depth, columns in (4, 2000, 8), (35, 301, 13), (5, 1, 9001), (3, 999, 40), (40, 999, 7):
-    for first, second in itertools.product(layouts, repeat=2):
-        a = first(rng.random((rows, depth), np.float32))
-        b = second(rng.random((depth, columns), np.float32))
-        np.testing.assert_allclose(products.product(a, b), a @ b, rtol=1e-5, strict=True)
-"""
-    )
+def test_the_browser_multiplies_matrices_with_blas(site):
+    site.python("from rcd_widget.stats import products")
+    assert site.value("products.product is products.by_scipy")
 
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
