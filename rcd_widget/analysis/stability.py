@@ -12,17 +12,21 @@ from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, fields
 from itertools import combinations
 from numbers import Real
+from weakref import WeakKeyDictionary
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ..engine.graph import Arrow
+from ..engine.graph import Arrow, Graph
 from ..engine.run import Run
 from ..engine.work import Work
 from ..errors import DataError
 from ..limits import MIN_ROWS
 from .jobs import Problem, Refit, refit_all, whole_number
+
+# Each then weighs more than the 2.5% in a tail, so the interval reaches every rival answer.
+EFFECT_RESAMPLES = 20
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,8 @@ class Stability:
     _ancestry: Mapping[Arrow, float]
     _plan: Resampling
     _problem: Problem
+    # Each fitted resample's graph and ancestor sets. Earlier releases kept none.
+    _graphs: tuple[tuple[Graph, frozenset[Arrow]], ...] = ()
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -124,6 +130,18 @@ def resample(
     return summarise(run, plan, dict(enumerate(refits)))
 
 
+# Kept beside each run and not in it, so that asking a question changes no pickle.
+_FOR_EFFECTS: WeakKeyDictionary[Run, Stability] = WeakKeyDictionary()
+
+
+def stability_for_effects(run: Run, n_jobs: int | None = None) -> Work[Stability]:
+    """The resamples behind the intervals of a run's effects. They are searched only once."""
+    if run not in _FOR_EFFECTS:
+        work = resample(run, EFFECT_RESAMPLES, None, False, 0, n_jobs)
+        _FOR_EFFECTS[run] = yield from work
+    return _FOR_EFFECTS[run]
+
+
 def plan_resamples(
     run: Run, resamples: int, fraction: float | None, replace: bool, seed: int
 ) -> Resampling:
@@ -152,7 +170,9 @@ def summarise(run: Run, plan: Resampling, found: Mapping[int, Refit]) -> Stabili
         if pair.forward or pair.backward or pair.confounded or frozenset((pair.a, pair.b)) in own
     )
     failed = frozenset(i for i in range(plan.count) if i not in found or found[i].fault)
-    return Stability(pairs, len(fitted), failures, failed, _ancestry_shares(fitted), plan, problem)
+    shares = _ancestry_shares(fitted)
+    graphs = tuple((refit.graph, refit.ancestors) for refit in fitted)
+    return Stability(pairs, len(fitted), failures, failed, shares, plan, problem, graphs)
 
 
 def _resample_size(rows: int, fraction: float | None, replace: bool) -> int:

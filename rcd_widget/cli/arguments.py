@@ -23,6 +23,7 @@ Find causal arrows and hidden causes with RCD (repetitive causal discovery).
 
   rcd-widget [FILE]             open JupyterLab on a table, a saved run or an example
   rcd-widget fit FILE           print the graph
+  rcd-widget effect FILE X Y    print what the variable X does to Y
   rcd-widget report FILE -o OUT write a report that says which edges to believe
   rcd-widget page FILE -o OUT   write a web page that steps through the search
   rcd-widget site FOLDER        build a web site that runs the panel in a browser
@@ -41,7 +42,7 @@ def parse_launch(arguments: Sequence[str]) -> tuple[Path | None, list[str]]:
     """The file to open, and the options for JupyterLab."""
     parser = Parser(
         prog="rcd-widget",
-        usage="rcd-widget [FILE] [JUPYTERLAB OPTIONS] | fit ... | report ... | page ... | site ...",
+        usage="rcd-widget [FILE] [JUPYTERLAB OPTIONS] | {fit,effect,report,page,site} ...",
         description=_OVERVIEW,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -60,12 +61,24 @@ def parse_launch(arguments: Sequence[str]) -> tuple[Path | None, list[str]]:
 
 
 def parse_search(command: str, arguments: Sequence[str]) -> argparse.Namespace:
-    """The options of `fit`, `report` or `page`. Those of the search are absent unless given."""
+    """The options of a command that searches. Those of the search are absent unless given."""
     parser = Parser(prog=f"rcd-widget {command}", argument_default=argparse.SUPPRESS)
     parser.add_argument("file", metavar="FILE", help="a table, or a saved run (*.rcd)")
     if command == "fit":
         parser.description = "Print a table's graph, and on standard error how well it fits."
         parser.add_argument("--json", action="store_true", default=False, help="print it as JSON")
+    elif command == "effect":
+        parser.description = "Print what one variable does to another, with a 95% interval."
+        parser.add_argument("cause", metavar="CAUSE", help="the variable that is raised")
+        parser.add_argument("outcome", metavar="OUTCOME", help="the variable that responds")
+        parser.add_argument("--json", action="store_true", default=False, help="print it as JSON")
+        parser.add_argument(
+            "--jobs",
+            type=int,
+            default=None,
+            metavar="N",
+            help="workers for the resamples; -1 is all",
+        )
     elif command == "report":
         parser.description = "Write one HTML file with the graph, its findings and the methods."
         parser.add_argument("-o", "--output", required=True, metavar="OUT.html", type=Path)

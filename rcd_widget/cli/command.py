@@ -6,10 +6,11 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from functools import partial
 from pathlib import Path
 
+from ..analysis.effects import answer, check_question, needs_resamples
 from ..analysis.findings import Findings, assess
 from ..analysis.stability import resample
 from ..data.cautions import Caution, Kind
@@ -40,6 +41,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         match arguments:
             case ["fit", *rest]:
                 _fit(parse_search("fit", rest))
+            case ["effect", *rest]:
+                _effect(parse_search("effect", rest))
             case ["page", *rest]:
                 _page(parse_search("page", rest))
             case ["report", *rest]:
@@ -79,6 +82,18 @@ def _fit(options: Namespace) -> None:
     run = _run(options)
     show(_as_json(run.graph) if options.json else _as_text(run.graph, run.table), sys.stdout)
     _judge(run)
+
+
+def _effect(options: Namespace) -> None:
+    run, question = _run(options), (options.cause, options.outcome)
+    effect = _with_bar("Resampling", answer(run, *question, n_jobs=options.jobs))
+    if options.json:
+        public = {key: value for key, value in asdict(effect).items() if not key.startswith("_")}
+        show(json.dumps(public), sys.stdout)
+    else:
+        show("\n".join(map(inert, effect._lines())), sys.stdout)
+    if needs_resamples(run, *question):  # otherwise the answer does not rest on the model
+        _judge(run)
 
 
 def _judge(run: Run) -> Findings:
@@ -146,6 +161,8 @@ def _run(options: Namespace) -> Run:
     frame = read_table(options.file, **{key: given[key] for key in READER_OPTIONS if key in given})
     _tell("note", (note for note in frame.attrs["notes"] if note not in frame.attrs["doubts"]))
     table = prepare(frame, **preparation_keywords(given))
+    if "cause" in given:  # now, so that a mistyped name does not cost a search
+        check_question(table, options.cause, options.outcome)
     settings = replace(settings, missing=table.preparation.missing)
     knowledge = Knowledge()
     if "knowledge" in given:

@@ -49,9 +49,8 @@ def total_effects(
 ) -> Effects:
     """Estimate the total effect of each variable on each of its descendants.
 
-    Pass the result of ``stability(model)`` for intervals. ``progress(done, total)`` may raise to
-    cancel.
+    Pass the result of ``stability(model)`` for intervals, which allow for the graphs that it
+    drew. ``progress(done, total)`` may raise to cancel. A pair that is not listed may still have
+    an effect: :meth:`RCD.effect` answers for any pair.
     """
-    return finish(
-        estimate_effects(fitted_run(model), model._shared_evidence(), stability), progress
-    )
+    return finish(estimate_effects(fitted_run(model), None, stability), progress)

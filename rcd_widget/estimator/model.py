@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..analysis.bootstrap import BootstrapResult, bootstrap
+from ..analysis.effects import Effect, answer
 from ..analysis.findings import findings_of
 from ..analysis.jobs import Problem
 from ..analysis.lingam_methods import error_independence_p_values, estimate_total_effect
@@ -24,7 +25,7 @@ from ..engine.knowledge import Knowledge, restricted
 from ..engine.run import Run, run_search
 from ..engine.settings import Settings
 from ..engine.trace import Trace
-from ..engine.work import finish
+from ..engine.work import Progress, finish
 from ..errors import DataWarning, KnowledgeWarning
 from ..export.tables import edge_table, test_table
 
@@ -216,6 +217,35 @@ class RCD:
     def edge_table(self) -> pd.DataFrame:
         """One row for each arrow and confounded pair, with its ``standing`` and the ``reason``."""
         return edge_table(self.run_)
+
+    def effect(
+        self,
+        cause: str,
+        outcome: str,
+        *,
+        n_jobs: int | None = None,
+        progress: Progress | None = None,
+    ) -> Effect:
+        """What raising ``cause`` by 1 does to ``outcome``, for any two variables.
+
+        The interval allows for doubt about the graph. For that, the first question repeats the
+        search on resampled rows, and later ones reuse those graphs. A randomised cause needs none.
+
+        Parameters
+        ----------
+        cause, outcome
+            The names of two variables.
+        n_jobs
+            Workers for the resamples, as in :func:`stability`. The answer does not depend on them.
+        progress
+            Called with (done, total) while resampling. It may raise to cancel.
+
+        Returns
+        -------
+        Effect
+            With ``estimate``, ``low``, ``high`` and a ``sentence``. Print it to read the answer.
+        """
+        return finish(answer(self.run_, cause, outcome, n_jobs=n_jobs), progress)
 
     def report(
         self,

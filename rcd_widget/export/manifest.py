@@ -67,6 +67,7 @@ class Manifest:
     truth: World | None = None
     stability: StoredStability | None = None
     sweep: tuple[StoredLevel, ...] = ()
+    asked: tuple[Arrow, ...] = ()
     vocabularies: dict[str, tuple[str, ...]]
     step_arrays: tuple[str, ...]
 
@@ -113,12 +114,20 @@ class StoredCurve:
 
 
 @dataclass(frozen=True)
+class StoredGraph:
+    directed: tuple[Arrow, ...]
+    confounded: tuple[tuple[str, str], ...]
+    ancestors: tuple[Arrow, ...]
+
+
+@dataclass(frozen=True)
 class StoredStability:
     plan: Resampling
     pairs: tuple[PairFrequency, ...]
     failed: tuple[int, ...]
     failures: tuple[str, ...]
     ancestry: tuple[Weight, ...]
+    graphs: tuple[StoredGraph, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ from ..analysis.jobs import Problem
 from ..analysis.stability import Stability
 from ..data.reading import READER_OPTIONS
 from ..data.table import Table
-from ..engine.graph import Graph
+from ..engine.graph import Arrow, Graph
 from ..engine.run import Run
 from ..engine.steps import Names, Step
 from ..engine.trace import Trace
 from ..errors import KnowledgeError
 from ..stats.splines.basis import Curve
-from .manifest import Manifest, StoredLevel, StoredStability, by_arrow, only_known
+from .manifest import Manifest, StoredGraph, StoredLevel, StoredStability, by_arrow, only_known
 from .step_arrays import DamageError, StepArrays, unpack_steps
 from .step_checks import check_steps
 from .typed_json import invalid
@@ -89,8 +89,28 @@ def restore_stability(stored: StoredStability, run: Run) -> Stability:
     ):
         raise DamageError("its stability does not belong to its data")
     fitted, ancestry = plan.count - len(failed), by_arrow(stored.ancestry)
-    problem = Problem.of(run)
-    return Stability(pairs, fitted, stored.failures, frozenset(failed), ancestry, plan, problem)
+    graphs = tuple(_restore_graph(graph, run.table.names) for graph in stored.graphs)
+    if len(graphs) not in (0, fitted):
+        raise DamageError("its stability does not have one graph for each resample")
+    shares = pairs, fitted, stored.failures, frozenset(failed), ancestry
+    return Stability(*shares, plan, Problem.of(run), graphs)
+
+
+def _restore_graph(stored: StoredGraph, names: Names) -> tuple[Graph, frozenset[Arrow]]:
+    if not _joins((*stored.directed, *stored.confounded, *stored.ancestors), names):
+        raise DamageError("its stability has an edge that does not join two of its variables")
+    pairs = frozenset(map(frozenset, stored.confounded))
+    return Graph(names, frozenset(stored.directed), pairs), frozenset(stored.ancestors)
+
+
+def restore_asked(asked: tuple[Arrow, ...], names: Names) -> tuple[Arrow, ...]:
+    if not _joins(asked, names):
+        raise DamageError("it asks for an effect that is not between two of its variables")
+    return tuple(dict.fromkeys(asked))
+
+
+def _joins(links: tuple[Arrow, ...], names: Names) -> bool:
+    return all(a != b and a in names and b in names for a, b in links)
 
 
 def restore_level(stored: StoredLevel, names: Names) -> SweepPoint:

@@ -15,6 +15,7 @@ import numpy as np
 from .. import limits
 from ..analysis.alphas import SweepPoint
 from ..analysis.stability import Stability
+from ..engine.graph import Arrow, Graph
 from ..engine.run import Run
 from ..errors import DataError
 from ..worlds.world import World
@@ -25,11 +26,12 @@ from .manifest import (
     Manifest,
     Position,
     StoredCurve,
+    StoredGraph,
     StoredLevel,
     StoredStability,
     as_weights,
 )
-from .restoring import restore_level, restore_run, restore_stability, restore_table
+from .restoring import restore_asked, restore_level, restore_run, restore_stability, restore_table
 from .step_arrays import DamageError, StepArrays, UnknownValueError, pack_steps
 from .typed_json import from_json
 
@@ -56,7 +58,8 @@ class SavedRun:
     """A run and how the panel showed it.
 
     ``cursor`` is the index of a step, from 0. ``layout`` has positions from 0 to 1, y downwards.
-    ``knowledge_text`` is the text as typed, which need not parse.
+    ``knowledge_text`` is the text as typed, which need not parse. ``asked`` holds the cause and
+    the outcome of each effect that the user asked for.
     """
 
     run: Run
@@ -67,6 +70,7 @@ class SavedRun:
     title: str = ""
     stability: Stability | None = None
     sweep: tuple[SweepPoint, ...] = ()
+    asked: tuple[Arrow, ...] = ()
 
 
 def save_run(saved: SavedRun, path: str | os.PathLike[str]) -> Path:
@@ -104,6 +108,7 @@ def dump_run(saved: SavedRun) -> bytes:
         truth=saved.truth,
         stability=_stored_stability(saved.stability) if saved.stability else None,
         sweep=tuple(map(_stored_level, saved.sweep)),
+        asked=saved.asked,
         vocabularies={label: tuple(words) for label, words in steps.vocabularies.items()},
         step_arrays=tuple(steps.arrays),
     )
@@ -116,12 +121,21 @@ def dump_run(saved: SavedRun) -> bytes:
 
 def _stored_stability(stability: Stability) -> StoredStability:
     failed, ancestry = tuple(sorted(stability._failed)), as_weights(stability._ancestry)
-    return StoredStability(stability._plan, stability.pairs, failed, stability.failures, ancestry)
+    graphs = tuple(
+        StoredGraph(*_edges(graph), tuple(sorted((a, b) for a, b in ancestors if a != b)))
+        for graph, ancestors in stability._graphs
+    )
+    plan, pairs = stability._plan, stability.pairs
+    return StoredStability(plan, pairs, failed, stability.failures, ancestry, graphs)
 
 
 def _stored_level(point: SweepPoint) -> StoredLevel:
-    arrows, pairs = point.graph.directed, ((min(p), max(p)) for p in point.graph.confounded)
-    return StoredLevel(point.k, point.alpha, tuple(sorted(arrows)), tuple(sorted(pairs)))
+    return StoredLevel(point.k, point.alpha, *_edges(point.graph))
+
+
+def _edges(graph: Graph) -> tuple[tuple[Arrow, ...], tuple[Arrow, ...]]:
+    pairs = ((min(pair), max(pair)) for pair in graph.confounded)
+    return tuple(sorted(graph.directed)), tuple(sorted(pairs))
 
 
 def _check_file_size(size: int) -> None:
@@ -201,4 +215,5 @@ def _load(archive: Archive) -> SavedRun:
         manifest.title,
         restore_stability(manifest.stability, run) if manifest.stability else None,
         tuple(restore_level(level, table.names) for level in manifest.sweep),
+        restore_asked(manifest.asked, table.names),
     )

@@ -1,37 +1,18 @@
-from dataclasses import replace
+from collections import Counter
+from itertools import permutations
+from math import prod
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from drawn_models import changes, drawn, model_showing, sample
 
 from rcd_widget import RCD, Knowledge, World, example, simulate, stability, total_effects
-from rcd_widget.analysis.adjustment import Diagram
-from rcd_widget.engine.state import replay
-from rcd_widget.engine.steps import Change, Edit, Stage, Step, Verdict
-from rcd_widget.engine.trace import Trace
-
-
-def changes(edit, links):
-    return [Change(edit, *link) for link in links]
-
-
-def drawn(arrows, pairs):
-    found = changes(Edit.ANCESTOR, arrows) + changes(Edit.ARROW, arrows)
-    return found + changes(Edit.CONFOUND, pairs)
-
-
-def model_showing(data, edits, knowledge=None):
-    """A model with a chosen graph, so that these tests do not hang on what the search finds."""
-    run = RCD(knowledge=knowledge, max_explanatory_num=1).fit(data).run_
-    step = Step(Stage.CONFOUNDERS, 1, 0, (), Verdict.CONFOUNDED, changes=tuple(edits))
-    return RCD._from_run(replace(run, trace=Trace(run.trace.names, [step], run.trace.given)))
-
-
-def sample(hidden="", **weights):
-    arrows = {tuple(arrow): weight for arrow, weight in weights.items()}
-    names = sorted(set("".join(weights)) - set(hidden))
-    return World(tuple(names), arrows, tuple(hidden)).sample(2000, "laplace")
+from rcd_widget.engine.effects.diagram import Diagram
+from rcd_widget.engine.effects.estimands import direct_estimands, total_estimands
+from rcd_widget.engine.graph import Graph
+from rcd_widget.engine.steps import Edit
 
 
 def by_pair(effects):
@@ -93,34 +74,45 @@ def test_an_untested_given_arrow_or_a_poor_fit_brings_a_caution():
     assert "fits poorly" in caution(drawn(["AB"], []) + changes(Edit.POOR_FIT, ["AB"]))
 
 
-def test_every_accepted_adjustment_is_exact_in_the_true_model():
-    accepted = refused = 0
-    for seed in range(25):
+def test_every_estimand_is_exact_in_the_true_model():
+    used = Counter()
+    for seed in range(15):
         world = simulate(7, 3, 10, 10, seed=seed).truth
         weights = nx.to_pandas_adjacency(world.to_networkx())
         totals = np.linalg.inv(np.eye(len(weights)) - weights.to_numpy())
         covariance = pd.DataFrame(totals.T @ totals, weights.index, weights.index)
         totals = pd.DataFrame(totals, weights.index, weights.index)
+
+        def exact(slope, covariance=covariance):
+            x, z = (
+                [first, *slope.held] for first in (slope.cause, slope.instrument or slope.cause)
+            )
+            return np.linalg.solve(covariance.loc[z, x], covariance.loc[z, slope.outcome])[0]
+
         # The graph as RCD would draw it, without the arrows under confounded pairs.
-        state = replay(world.names, frozenset(), drawn(world.directed, world.confounded))
-        diagram = Diagram(state, state.confounded, dict.fromkeys(world.names, frozenset()))
-        for cause in world.names:
-            for effect in diagram.descendants(cause):
-                if (held := diagram.adjustment(cause, effect)) is None:
-                    refused += 1
-                    continue
-                accepted += 1
-                x = [cause, *held]
-                slope = np.linalg.solve(covariance.loc[x, x], covariance.loc[x, effect])[0]
-                assert slope == pytest.approx(totals.loc[cause, effect], abs=1e-9)
-    assert min(accepted, refused) > 50
+        graph = Graph(world.names, world.directed, world.confounded)
+        diagram = Diagram(graph, (), Knowledge().resolve(world.names))
+        for pair in permutations(world.names, 2):
+            ways = [(way, totals) for way in total_estimands(diagram, *pair, 100)]
+            used["refused"] += not ways
+            hidden = [link for link in world.weights if frozenset(link) in world.confounded]
+            if pair in world.directed and not hidden:
+                ways += [(way, weights) for way in direct_estimands(diagram, *pair, 100)]
+            for way, truth in ways:
+                if way.method == "front door" and pair in hidden:
+                    continue  # its stated assumption is false here
+                used[way.method] += 1
+                value = 0 if way.is_zero else sum(prod(map(exact, p)) for p in way.products)
+                assert value == pytest.approx(truth.loc[pair], abs=1e-9), (seed, way)
+    assert min(used[key] for key in ("refused", "adjustment", "no path", "instrument")) > 20
+    assert used["front door"]
 
 
 @pytest.mark.parametrize(("fraction", "replace"), [(0.3, False), (0.9, False), (0.5, True)])
 def test_intervals_have_the_full_samples_width_however_rows_are_drawn(fraction, replace):
     data = World(("A", "B"), {("A", "B"): 0.8}).sample(200, "gaussian")
     model = RCD(knowledge=Knowledge(ancestors={"B": ["A"]})).fit(data)
-    resampled = stability(model, resamples=120, fraction=fraction, replace=replace)
+    resampled = stability(model, resamples=3, fraction=fraction, replace=replace)
     (effect,) = total_effects(model, resampled)
     assert (effect.high - effect.low) / 2 == pytest.approx(1.96 / np.sqrt(200), rel=0.3)
     assert effect.support == 1

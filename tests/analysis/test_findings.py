@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from rcd_widget import RCD, World, example, simulate
+from rcd_widget.analysis.effects import Reading
 from rcd_widget.analysis.findings import Account, assess, findings_of
-from rcd_widget.analysis.findings.intervals import margins
 from rcd_widget.data.table import prepared
 from rcd_widget.engine.run import Search
 from rcd_widget.engine.work import finish
@@ -175,7 +175,8 @@ def test_intervals_cover_the_slope_under_uneven_noise():
     for seed in range(400):
         data = pair(lambda a, e: 2 * a + 3 * a * a * e, 200, seed)
         other = replace(run, table=replace(run.table, values=data.to_numpy()))
-        covered.append(abs(np.polyfit(data.A, data.B, 1)[0] - 2) < margins(other, "B")["A"])
+        slope, _, high = Reading(other).coefficient("A", "B")
+        covered.append(abs(np.polyfit(data.A, data.B, 1)[0] - 2) < high - slope)
     assert 0.92 < np.mean(covered) < 0.98
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from itertools import combinations
 from weakref import WeakKeyDictionary
 
@@ -11,8 +10,8 @@ from ...engine.graph_text import ordered_arrows, ordered_pairs
 from ...engine.history import History
 from ...engine.run import Run
 from ...engine.work import Share, Work, finish
+from ..effects import Reading
 from .edges import Judge, in_poor_company
-from .intervals import margins
 from .probe import Probe
 from .records import EdgeFinding, EdgeKind, Findings
 from .verdict import Summary
@@ -45,16 +44,7 @@ def _assess(run: Run) -> Work[Findings]:
     yield 0, total
     history = History(run.trace)
     judge = Judge(run, probe, (yield from weighings(run, probe, (0, total))))
-    widths = {}
-    for effect in dict.fromkeys(effect for _, effect in arrows):
-        widths[effect] = margins(run, effect)
-        yield 0, total
-
-    def interval(cause: str, effect: str) -> tuple[float, ...]:
-        if (cause, effect) in run.curves:
-            return ()
-        slope, width = run.coefficients[cause, effect], widths[effect].get(cause, math.nan)
-        return (slope, slope - width, slope + width) if math.isfinite(width) else (slope,)
+    reading = Reading(run)
 
     edges: list[EdgeFinding] = []
     kinds: dict[EdgeKind, list[Arrow]] = {
@@ -66,7 +56,8 @@ def _assess(run: Run) -> Work[Findings]:
     for (kind, links), judged in zip(kinds.items(), judges, strict=True):
         for a, b in links:
             account, reason = yield from judged(a, b, (len(edges), total))
-            size = interval(a, b) if kind == "directed" else ()
+            straight = kind == "directed" and (a, b) not in run.curves
+            size = reading.coefficient(a, b) if straight else ()
             edges.append(EdgeFinding(a, b, kind, account, reason, history.of(a, b), *size))
             yield len(edges), total
 

@@ -14,7 +14,6 @@ from ...analysis.findings import Findings
 from ...analysis.findings.records import Grade
 from ...analysis.jobs import Problem
 from ...analysis.stability import Stability
-from ...engine.evidence import SampleEvidence
 from ...engine.picture.svg import as_image
 from ...engine.run import Run
 from ...engine.work import Work
@@ -94,8 +93,7 @@ def build_report(
     code = code or python_code(run, values=values)
     if sweep is not None and not (isinstance(sweep, AlphaLevels) and _swept(sweep, run)):
         raise ValueError("sweep must be alpha_sweep(model) of this very model, or None.")
-    evidence = SampleEvidence(run.table.names, run.table.values)
-    effects = yield from estimate_effects(run, evidence, stability)
+    effects = yield from estimate_effects(run, None, stability)
     graph = result_svg(run, layout)
     yield 1, 1
     title = f"Causal structure of {title}" if title else "Causal structure"

@@ -1,0 +1,81 @@
+"""Why an effect is not identifiable, and which statement of knowledge would settle it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...data.phrases import listing, quote, series
+from ...engine.effects.diagram import Diagram
+from ...engine.effects.estimands import total_estimands
+from ...engine.knowledge import Knowledge
+from ...engine.steps import Names
+from ...errors import KnowledgeError
+from .reading import Reading
+from .wording import figure
+
+
+class Obstacle(NamedTuple):
+    """The ``reason`` and the ``advice`` are sentences. Any of ``statements`` would remove it."""
+
+    reason: str
+    advice: str = ""
+    statements: tuple[str, ...] = ()
+
+
+def obstacle(reading: Reading, cause: str, outcome: str) -> Obstacle:
+    diagram = reading.diagram
+    ways = list(total_estimands(diagram, cause, outcome, reading.estimator.rows))
+    if any(way.method != "instrument" for way in ways):
+        return Obstacle("The rows are too few to hold the other causes fixed. Use more rows.")
+    if cycle := diagram.cycle_above(outcome):
+        return Obstacle(f"The arrows among {listing(cycle)} form a cycle, so they cannot all hold.")
+
+    partners = diagram.partners(cause)
+    if outcome in partners:
+        reason = (
+            f"{quote(cause)} and {quote(outcome)} share a hidden cause, and its influence cannot "
+            "be told apart from the effect."
+        )
+    else:
+        reason = (
+            f"{quote(cause)} shares a hidden cause with {listing(partners)}, which may link it to "
+            f"{quote(outcome)} by a second route that cannot be told apart from the effect."
+        )
+    blocking = diagram.in_the_way(cause, outcome)
+    pairs = series([f"{cause} ↔ {name}" for name in blocking])
+    advice = [f"{pairs} {'is' if len(blocking) == 1 else 'are'} in the way."]
+    if weak := [way.through[0] for way in ways]:
+        advice.append(f"{listing(weak)} would serve as an instrument, but moves it too little.")
+    arrow = cause, outcome
+    if arrow in diagram.graph.directed and arrow not in reading.run.curves:
+        advice.append(
+            f"The arrow's own slope, {figure(reading.coefficient(*arrow)[0])}, is only the direct "
+            "part, with the other causes held fixed. The total adds whatever passes through them."
+        )
+    statements = _settling(reading, cause, outcome, blocking)
+    if statements:
+        options = series([f"“{statement}”" for statement in statements], "or")
+        advice.append(f"The prior knowledge {options} would settle it, if you know it to be true.")
+    else:
+        advice.append("Measuring the hidden cause would settle it.")
+    return Obstacle(reason, " ".join(advice), statements)
+
+
+def _settling(reading: Reading, cause: str, outcome: str, blocking: Names) -> tuple[str, ...]:
+    """Each statement is tried on the present graph, though a new search may draw another."""
+    denials = [Knowledge(non_ancestors={name: [cause]}) for name in blocking]
+    together = Knowledge(non_ancestors={name: [cause] for name in blocking})
+    found = [each for each in denials if _settles(reading, each, cause, outcome)]
+    rest = [*([] if found else [together]), Knowledge(randomised=[cause])]
+    found += [each for each in rest if _settles(reading, each, cause, outcome)]
+    return tuple("; ".join(str(each).splitlines()) for each in found)
+
+
+def _settles(reading: Reading, more: Knowledge, cause: str, outcome: str) -> bool:
+    run = reading.run
+    try:
+        constraints = run.knowledge.add(*more.statements).resolve(run.table.names)
+    except KnowledgeError:
+        return False
+    diagram = Diagram(run.graph, run.final_state.ancestors, constraints)
+    return reading.estimator.total(diagram, cause, outcome) is not None

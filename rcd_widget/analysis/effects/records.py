@@ -1,0 +1,130 @@
+"""Effects as plain, immutable data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ...engine.steps import Names
+
+_NUMBERS = ("estimate", "low", "high", "support")
+_COLUMNS = ("cause", "effect", *_NUMBERS, "adjusted_for", "reason", "caution", "scale")
+
+
+@dataclass(frozen=True)
+class Band:
+    """How far the outcome moves when the cause goes from ``start``, its median, to each of ``at``.
+
+    ``low`` and ``high`` bound a 95% interval at each point.
+    """
+
+    start: float
+    at: tuple[float, ...]
+    estimate: tuple[float, ...]
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Rival:
+    """Another answer, which this ``share`` of the resampled graphs gives, and a sentence on why."""
+
+    share: float
+    estimate: float | None
+    sentence: str
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The total effect of ``cause`` on ``effect``, in units of the effect per unit of the cause.
+
+    Attributes
+    ----------
+    estimate, low, high
+        The estimate and its 95% interval, which allows for doubt about the graph.
+    support
+        The share of resamples in which the cause was an ancestor of the effect.
+    adjusted_for
+        The variables that were held fixed.
+    reason
+        Why ``estimate`` is None, if it is.
+    caution
+        What the estimate takes on trust.
+    scale
+        The units, where a variable was transformed, such as ``log(income) per age``.
+    sentence
+        The answer in plain words. ``print(effect)`` adds how it was reached.
+    method
+        "randomised", "adjustment", "instrument" or "front door". It is "no path" or "knowledge"
+        where the graph or prior knowledge makes the effect 0, and empty where there is no answer.
+    through
+        The instrument, or the mediators of the front door.
+    graph_doubt
+        The share of the interval's width that comes from doubt about the graph.
+    rivals
+        Other answers that resampled graphs give, the commonest first.
+    settled_by
+        Statements of prior knowledge, any of which would make the effect identifiable.
+    curve
+        Under the curved rules, the effect at each value of the cause.
+    """
+
+    cause: str
+    effect: str
+    estimate: float | None = None
+    low: float | None = None
+    high: float | None = None
+    support: float | None = None
+    adjusted_for: Names = ()
+    reason: str = ""
+    caution: str = ""
+    scale: str = ""
+    sentence: str = ""
+    method: str = ""
+    through: Names = ()
+    graph_doubt: float | None = None
+    rivals: tuple[Rival, ...] = ()
+    settled_by: tuple[str, ...] = ()
+    curve: Band | None = None
+    _basis: str = ""  # sentences on how the answer was reached
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines())
+
+    def _lines(self) -> list[str]:
+        if not self.sentence:  # pickled by an earlier release
+            return [_describe(self)]
+        lines = self.sentence, "" if self.curve else self.reason, self._basis, self.caution
+        return [*filter(None, lines), *(rival.sentence for rival in self.rivals)]
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+
+class Effects(tuple[Effect, ...]):
+    """One :class:`Effect` for each variable and each of its descendants, in column order.
+
+    A randomised variable has one for every variable that it may affect.
+    """
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each effect, with NaN for a number that is absent."""
+        rows = ([getattr(effect, column) for column in _COLUMNS] for effect in self)
+        frame = pd.DataFrame(rows, columns=list(_COLUMNS))
+        if not any(effect.scale for effect in self):
+            frame = frame.drop(columns="scale")
+        return frame.astype(dict.fromkeys(_NUMBERS, float))
+
+    def __repr__(self) -> str:
+        return "\n".join(map(_describe, self)) or "no variable has an ancestor"
+
+
+def _describe(effect: Effect) -> str:
+    size = f"no estimate. {effect.reason}" if effect.reason else f"{effect.estimate:.3g}"
+    if effect.low is not None:
+        size += f" ({effect.low:.3g} to {effect.high:.3g})"
+    if effect.scale and not effect.reason:
+        size += f" in {effect.scale}"
+    return f"{effect.cause} on {effect.effect}: {size} {effect.caution}".rstrip()

@@ -1,0 +1,1 @@
+"""The size of an effect, given one graph: which regressions measure it, and what they give."""
