@@ -7,7 +7,7 @@ import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from ..data.preparation import KEYWORDS, TRANSFORMS, USABLE, Value
+from ..data.preparation import AUTO, KEYWORDS, TRANSFORMS, USABLE, Value
 from ..data.reading import READER_OPTIONS
 
 # --na-values goes to the reader, which also knows codes that are not numbers.
@@ -66,6 +66,12 @@ def add_preparation_options(parser: argparse.ArgumentParser) -> None:
     add("--nrows", type=int, metavar="N", help="use only the first N rows")
     add("--transpose", action="store_true", help="the variables are in rows")
 
+    add = parser.add_argument_group("rows that follow each other in time").add_argument
+    add("--time", metavar="COLUMN", help="orders the rows (default: they are in order)")
+    add("--unit", metavar="COLUMN", help="says which series a row belongs to, such as a firm")
+    add("--season", type=int, metavar="N", help="remove a cycle of N time steps")
+    add("--lags", type=_lags, metavar="N", help='find effects that take up to N steps, or "auto"')
+
     add = parser.add_argument_group("reading the file (all detected by default)").add_argument
     add("--sep", help='one character, "tab" or "whitespace"')
     add("--decimal", metavar="MARK", help='"." or ","')
@@ -111,6 +117,8 @@ def _options(key: str, value: Any) -> Iterator[str]:
             ranged = isinstance(part, Mapping)
             text = f"{part.get('min', '')}..{part.get('max', '')}" if ranged else _joined(part)
             yield _option("codes" if key == "na_values" else key, f"{_item(name)}={text}")
+    elif key in ("time", "unit"):  # one name, so a comma in it needs no quoting
+        yield _option(key, value)
     else:
         yield _option(key, _joined(value))
 
@@ -178,6 +186,12 @@ def _rows(text: str) -> list[int]:
     if not all(item.isdecimal() for item in _names(text)):
         raise argparse.ArgumentTypeError("give row numbers, with commas between them")
     return [int(item) for item in _names(text)]
+
+
+def _lags(text: str) -> int | str:
+    if text != AUTO and not text.isdecimal():
+        raise argparse.ArgumentTypeError('give a number of time steps, or "auto"')
+    return text if text == AUTO else int(text)
 
 
 def _header(text: str) -> int | None:

@@ -34,8 +34,10 @@ class Kind(Enum):
     STRAY_CELLS = "stray cells"
     INFLUENTIAL_ROWS = "influential rows"
     GROUPS = "groups"
+    SEASON = "season"
     TREND = "trend"
     SERIAL = "serial"
+    WANDERING = "wandering"
     TOTAL = "total"
     COUNTER = "counter"
     SKEW = "skew"
@@ -43,6 +45,8 @@ class Kind(Enum):
     DUPLICATES = "duplicates"
     LEFT_OUT = "left out"
     DROPPED_ROWS = "dropped rows"
+    TIME_GAPS = "time gaps"
+    SHORT_SERIES = "short series"
     BINARY = "binary"
     FEW_VALUES = "few values"
     FEW_ROWS = "few rows"
@@ -58,6 +62,7 @@ _QUOTE_NO_CELL = frozenset(
     {Kind.MATRIX, Kind.VARIABLES_IN_ROWS, Kind.SUMMARY_ROWS, Kind.GROUPS, Kind.TREND, Kind.SERIAL}
     | {Kind.TOTAL, Kind.COUNTER, Kind.SKEW, Kind.DUPLICATES, Kind.DROPPED_ROWS, Kind.BINARY}
     | {Kind.FEW_VALUES, Kind.FEW_ROWS, Kind.GAUSSIAN, Kind.ADJUSTED, Kind.MANY_ROWS}
+    | {Kind.SEASON, Kind.WANDERING, Kind.TIME_GAPS, Kind.SHORT_SERIES}
 )
 # What is said of the others where no cell may be quoted. The braces stand for their columns.
 _WITHOUT_VALUES = {
@@ -78,11 +83,14 @@ class Remedy:
     """A button's `label`, and the `change` it makes. Call it on a Preparation to apply it.
 
     `arguments` are the keywords to pass for it, which repeat what those keywords already held.
+    A remedy that rests on a fact which only the user has asks for it in `question`, and is right
+    if the answer is yes.
     """
 
     label: str
     change: Preparation
     arguments: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    question: str = ""
 
     def __call__(self, preparation: Preparation) -> Preparation:
         return preparation.then(self.change)
@@ -111,6 +119,8 @@ class Caution:
         """The text and its remedies, whose arguments `spell` writes out."""
         ways = [f"{remedy.label} with {spell(remedy.arguments)}" for remedy in self.remedies]
         ways[1:] = [way[0].lower() + way[1:] for way in ways[1:]]
+        if ways and (question := self.remedies[0].question):
+            ways[0] = f"{question} If so, {ways[0][0].lower()}{ways[0][1:]}"
         gap = "\n" if "\n" in self.text else " "
         return f"{self.text}{gap}{', or '.join(ways)}." if ways else self.text
 
@@ -124,7 +134,8 @@ class Caution:
         remedies = []
         before = preparation.keywords(variables)
         for remedy in self.remedies:
-            wanted = remedy(preparation).keywords(variables)
+            changed = remedy(preparation)
+            wanted = changed.keywords([name for name in variables if name not in changed.roles])
             arguments = {key: value for key, value in wanted.items() if value != before.get(key)}
             if read_codes and "na_values" in arguments:
                 added = (code for codes in arguments["na_values"].values() for code in codes)

@@ -98,7 +98,7 @@ def usable_preparation(frame: pd.DataFrame, start: Preparation | None = None) ->
     If fewer than two columns would remain it is `start` itself, so that `prepare` says why.
     """
     start = start or Preparation()
-    rows = chosen_rows(oriented(frame, start), start)[0]
+    rows = chosen_rows(oriented(frame, start), start)
     rows = rows.loc[:, rows.columns.isin(start.variables(rows.columns))]
     gaps = rows.isna().to_numpy()
     chosen = np.ones(rows.shape[1], dtype=bool)

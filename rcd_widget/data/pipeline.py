@@ -6,19 +6,21 @@ import numpy as np
 import pandas as pd
 
 from .. import limits
+from ..errors import DataError
 from .cautions import Caution, Kind, leave_out
 from .checks import Inspection, check_shape, inspect, own_fault
 from .columns import Column, numeric_column
-from .covariates import adjust, covariate_column
+from .covariates import covariate_column
 from .filters import filter_cautions
-from .phrases import columns_named, count, quote, series
+from .phrases import columns_named, count, quote
 from .preparation import Preparation
-from .redundancy import is_constant
+from .regressing import regress_out
 from .screening import Sample, screen
 from .screening.covariates import stray_caution, stray_positions, word_caution
 from .screening.layout import refuse_matrix
 from .screening.values import PHRASES, column_kinds
 from .shaping import chosen_rows, transformed
+from .timeline import Timeline, in_time_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +33,15 @@ class Outcome:
     dropped_rows: int
     reasons: dict[str, str]
     cautions: list[Caution]
+    timeline: Timeline
 
 
 def run_pipeline(source: pd.DataFrame, preparation: Preparation, labels: pd.Index) -> Outcome:
     """Prepare an `oriented` frame, whose rows had these `labels`. Raises DataError on any fault."""
-    frame, follows = chosen_rows(source, preparation)
+    unordered = chosen_rows(source, preparation)
     refuse_matrix(source)
-    cautions = [
+    frame, timeline, cautions = in_time_order(source, unordered, preparation)
+    cautions += [
         caution
         for name, condition in preparation.where.items()
         for caution in filter_cautions(name, source[name], condition)
@@ -53,7 +57,9 @@ def run_pipeline(source: pd.DataFrame, preparation: Preparation, labels: pd.Inde
 
     recorded = [numeric_column(str(name), column) for name, column in chosen.items()]
     covariates = [
-        covariate_column(name, frame[name] if name in frame else frame.index.to_series())
+        (Column(name, timeline.steps.astype(float)), False)
+        if name == preparation.time
+        else covariate_column(name, frame[name] if name in frame else frame.index.to_series())
         for name in preparation.adjust_for
     ]
     recorded += [column for column, _ in covariates]
@@ -63,9 +69,16 @@ def run_pipeline(source: pd.DataFrame, preparation: Preparation, labels: pd.Inde
             cautions.append(caution)
         if is_labels and steps[index]:
             recorded[index] = replace(column, fault="holds labels, which cannot be transformed")
-    columns = [transformed(c, s, rows, follows) for c, s in zip(recorded, steps, strict=True)]
-    kept = _having_differences(follows, max(s.count("difference") for s in steps))
-    candidates = int(kept.sum())
+    columns = [
+        transformed(c, s, rows, timeline.follows) for c, s in zip(recorded, steps, strict=True)
+    ]
+    kept = timeline.having_past(max(s.count("difference") for s in steps))
+    candidates = int(kept.sum()) + len(unordered) - len(frame)
+    if kept.sum() < limits.MIN_ROWS < len(kept):
+        raise DataError(
+            f"Only {count(int(kept.sum()), 'row')} can be differenced, since no difference crosses "
+            "a unit, a gap or a removed row. Check the time, the unit and the conditions."
+        )
     for column in columns[len(names) :]:
         if fault := own_fault(_in_rows(column, kept), rows[kept], preparation.missing):
             text = f"Column {quote(column.name)}, which is adjusted for, {fault.description}."
@@ -82,7 +95,8 @@ def run_pipeline(source: pd.DataFrame, preparation: Preparation, labels: pd.Inde
         text = f"Dropped {dropped:,} of {count(candidates, 'row')} for missing values."
         cautions.append(Caution(Kind.DROPPED_ROWS, text))
 
-    values, reasons = found.values, {}
+    values = found.values
+    reasons = {name: f"gives the {role}" for name, role in preparation.roles.items()}
     for column, (_, is_labels) in zip(columns[len(names) :], covariates, strict=True):
         if is_labels or column.name not in frame:
             continue
@@ -90,20 +104,20 @@ def run_pipeline(source: pd.DataFrame, preparation: Preparation, labels: pd.Inde
             positions = np.flatnonzero(kept)[stray]
             cautions.append(stray_caution(column.name, frame[column.name].iloc[positions]))
             kept[positions], values = False, np.delete(values, stray, axis=1)
-    if covariates:
-        given = [_in_rows(column, kept) for column in columns[len(names) :]]
-        adjusted = adjust(
-            values, [(c, kind) for c, (_, kind) in zip(given, covariates, strict=True)]
-        )
-        kept[kept] = adjusted.kept
-        _check_adjusted(variables, values, adjusted.values, rows[kept])
-        values = adjusted.values
-        reasons = {name: f"is adjusted for, {form}" for name, form in adjusted.forms.items()}
-        cautions.append(_adjustment_caution(adjusted.forms, int((~adjusted.kept).sum())))
+    timeline = timeline.only(kept)
+    if preparation.regresses:
+        given = [
+            (_in_rows(column, kept), is_labels)
+            for column, (_, is_labels) in zip(columns[len(names) :], covariates, strict=True)
+        ]
+        left = regress_out(variables, values, rows[kept], given, timeline, preparation)
+        kept[kept], values, timeline = left.kept, left.values, left.timeline
+        reasons |= {name: f"is adjusted for, {form}" for name, form in left.forms.items()}
+        cautions += left.cautions
 
     measured = recorded[: len(names)] + [c for c, is_labels in covariates if not is_labels]
-    others = frame.loc[:, ~frame.columns.isin([*names, *preparation.adjust_for])]
-    others = others.iloc[:, : limits.MAX_VARIABLES].loc[kept]
+    used = [*names, *preparation.adjust_for, *preparation.roles]
+    others = frame.loc[:, ~frame.columns.isin(used)].iloc[:, : limits.MAX_VARIABLES].loc[kept]
     sample = Sample(
         names,
         values,
@@ -111,18 +125,12 @@ def run_pipeline(source: pd.DataFrame, preparation: Preparation, labels: pd.Inde
         {column.name: column.values[kept] for column in measured},
         others,
         preparation,
+        timeline,
         labelled=not preparation.transpose and labels.dtype.kind in "OU",
     )
     cautions += [*_total_cautions(found, names), *screen(sample)]
     reasons |= _why_excluded(sample)
-    return Outcome(names, values, rows[kept], dropped, reasons, cautions)
-
-
-def _having_differences(follows: np.ndarray, order: int) -> np.ndarray:
-    kept = np.ones(len(follows), dtype=bool)
-    for _ in range(order):
-        kept = follows & np.roll(kept, 1)
-    return kept
+    return Outcome(names, values, rows[kept], dropped, reasons, cautions, timeline)
 
 
 def _in_rows(column: Column, kept: np.ndarray) -> Column:
@@ -131,28 +139,6 @@ def _in_rows(column: Column, kept: np.ndarray) -> Column:
     values = column.values[kept]
     # One gap spoils two differences, and is still one missing value.
     return replace(column, values=values, missing=min(column.missing, int(np.isnan(values).sum())))
-
-
-def _check_adjusted(
-    columns: list[Column], before: np.ndarray, after: np.ndarray, rows: np.ndarray
-) -> None:
-    explained = is_constant(after) | (np.ptp(after, axis=1) <= 1e-8 * np.ptp(before, axis=1))
-    fault = "has nothing left once the covariates are taken out"
-    left = [
-        Column(column.name, values, fault if nothing else "", precision=column.precision)
-        for column, values, nothing in zip(columns, after, explained, strict=True)
-    ]
-    inspect(left, rows, "raise").require_no_faults()
-
-
-def _adjustment_caution(forms: dict[str, str], spent: int) -> Caution:
-    how = series([f"{quote(name)} ({form})" for name, form in forms.items()])
-    lost = f" That cost {count(spent, 'row')}, one for each very small group." if spent else ""
-    text = (
-        f"Every variable is adjusted for {how}.{lost} Adjust only for what the variables cannot "
-        "affect: adjusting for an effect of theirs can create false edges."
-    )
-    return Caution(Kind.ADJUSTED, text, tuple(forms))
 
 
 def _total_cautions(found: Inspection, names: tuple[str, ...]) -> list[Caution]:

@@ -16,11 +16,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import DataError
-from .phrases import cell, column_name, listing, literal, quote, rows_named, series
+from .phrases import cell, column_name, count, listing, literal, quote, rows_named, series
 
 Value = str | float
 TRANSFORMS = {"log": "log({})", "log1p": "log(1 + {})", "difference": "Δ{}"}
 USABLE = "usable"  # in place of a list of columns
+AUTO = "auto"  # in place of a number of lags
+TIME_KEYWORDS = ("time", "unit", "season", "lags")
 ROW_NUMBER = "row number"  # a covariate that every table has, for removing a trend
 VALUE_KEYWORDS = frozenset({"na_values", "where"})  # those that hold values from the table
 
@@ -41,6 +43,7 @@ class Range:
 class Preparation:
     """The steps, in the order in which they apply. Rows are numbered from 1, as in messages.
 
+    `time` and `unit` are the exception: they order the rows before any transform.
     Arguments may come as lists and dictionaries. A malformed one raises DataError.
     """
 
@@ -54,6 +57,10 @@ class Preparation:
     transform: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     missing: str = "raise"
     adjust_for: tuple[str, ...] = ()
+    time: str | None = None
+    unit: str | None = None
+    season: int | None = None
+    lags: int | str | None = None
 
     def __post_init__(self) -> None:
         if self.missing not in ("raise", "drop"):
@@ -77,7 +84,16 @@ class Preparation:
                 name: _steps(given) for name, given in transform.items() if _steps(given)
             },
             "adjust_for": _names(self.adjust_for),
+            "time": _one_column("time", self.time),
+            "unit": _one_column("unit", self.unit),
+            "season": _season(self.season),
+            "lags": _lags(self.lags),
         }
+        if tidy["time"] is not None and tidy["time"] == tidy["unit"]:
+            raise DataError(
+                f"Column {quote(self.time)} cannot be both the time and the unit. The unit says "
+                "which series a row belongs to, such as a firm or a patient."
+            )
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
 
@@ -88,6 +104,26 @@ class Preparation:
     def of(cls, **keywords: Any) -> Preparation:
         """The way back from `keywords`."""
         return cls(**keywords)
+
+    @property
+    def in_time(self) -> bool:
+        """Whether the rows were declared to follow each other in time."""
+        return any(getattr(self, keyword) is not None for keyword in TIME_KEYWORDS)
+
+    @property
+    def differences(self) -> bool:
+        return any("difference" in steps for steps in self.transform.values())
+
+    @property
+    def regresses(self) -> bool:
+        """Whether the variables are searched as the residuals of a regression."""
+        return bool(self.adjust_for or self.unit is not None or self.season or self.lags)
+
+    @property
+    def roles(self) -> dict[str, str]:
+        """The columns that place the rows in time, each with its keyword."""
+        named = ((self.time, "time"), (self.unit, "unit"))
+        return {name: role for name, role in named if name is not None}
 
     def keywords(self, variables: Sequence[str] = ()) -> dict[str, Any]:
         """The arguments of ``fit`` that differ from their defaults, as JSON can hold them.
@@ -125,11 +161,15 @@ class Preparation:
             {name: tuple(sorted(s, key="difference".__eq__)) for name, s in transform.items()},
             "drop" if "drop" in (self.missing, change.missing) else "raise",
             self.adjust_for + change.adjust_for,
+            self.time if change.time is None else change.time,
+            self.unit if change.unit is None else change.unit,
+            change.season or self.season,
+            change.lags or self.lags,
         )
 
     def variables(self, columns: Iterable[str]) -> list[str]:
         """Which of a table's `columns` are searched."""
-        aside = {*self.exclude, *self.adjust_for}
+        aside = {*self.exclude, *self.adjust_for, *self.roles}
         return [
             name
             for name in (columns if self.columns is None else self.columns)
@@ -163,14 +203,24 @@ class Preparation:
             said.append(f"Chose {listing(self.columns)}.")
         if self.exclude:
             said.append(f"Left out {listing(self.exclude)}.")
+        if self.time is not None:
+            said.append(f"The rows were ordered in time by {quote(self.time)}.")
+        if self.unit is not None:
+            said.append(f"Each {quote(self.unit)} is a series of its own, with its own level.")
         if self.transform:
             said.append(f"Transformed to {series([*map(self.label, self.transform)])}.")
-        if any("difference" in steps for steps in self.transform.values()):
+        if self.differences:
             said.append("Δ is the change from the row before.")
         if self.missing == "drop":
             said.append("Any row with a missing value was dropped.")
         if self.adjust_for:
             said.append(f"Adjusted for {listing(self.adjust_for)}.")
+        if self.season:
+            said.append(f"A cycle of {self.season:,} time steps was removed.")
+        if isinstance(self.lags, int):
+            said.append(f"The past was regressed out, with {count(self.lags, 'lag')}.")
+        elif self.lags:
+            said.append("The number of lags was chosen by the Bayesian information criterion.")
         return said
 
 
@@ -206,9 +256,40 @@ def _by_column(keyword: str, given: Any, example: str) -> dict[str, Any]:
 
 
 def _row(keyword: str, given: Any) -> int:
-    if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < 1:
+    if not _is_whole(given, 1):
         raise DataError(f"{keyword} counts rows from 1, so it cannot be {quote(given)}.")
     return int(given)
+
+
+def _one_column(keyword: str, given: Any) -> str | None:
+    if isinstance(given, bool) or (
+        isinstance(given, Iterable) and not isinstance(given, str | tuple)
+    ):
+        raise DataError(f"{keyword} must be the name of one column, not {quote(given)}.")
+    return None if given is None else column_name(given)
+
+
+def _is_whole(given: Any, least: int) -> bool:
+    return isinstance(given, Integral) and not isinstance(given, bool) and int(given) >= least
+
+
+def _season(given: Any) -> int | None:
+    if given is not None and not _is_whole(given, 2):
+        raise DataError(
+            "season is the number of time steps in a cycle, 2 or more, such as 4 for quarters or "
+            f"12 for months. It cannot be {quote(given)}."
+        )
+    return None if given is None else int(given)
+
+
+def _lags(given: Any) -> int | str | None:
+    if given is None or (isinstance(given, str) and given == AUTO):
+        return given
+    if not _is_whole(given, 0):
+        raise DataError(
+            f'lags is a number of time steps, such as 2, or "auto". It cannot be {quote(given)}.'
+        )
+    return int(given) or None
 
 
 def _value(given: Any) -> Value:

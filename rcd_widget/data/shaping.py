@@ -60,13 +60,11 @@ def check_columns(names: Iterable[str], known: Sequence[str]) -> None:
             )
 
 
-def chosen_rows(frame: pd.DataFrame, preparation: Preparation) -> tuple[pd.DataFrame, np.ndarray]:
-    """The rows of an `oriented` frame that are used, with declared codes made missing.
-
-    Also says which of them directly follow another, and so have a difference.
-    """
+def chosen_rows(frame: pd.DataFrame, preparation: Preparation) -> pd.DataFrame:
+    """The rows of an `oriented` frame that are used, with declared codes made missing."""
     p, known = preparation, frame.columns.tolist()
     single = [*p.na_values, *p.where, *(name for name in p.adjust_for if name != ROW_NUMBER)]
+    single += p.roles
     check_columns([*(p.columns or ()), *p.exclude, *p.transform, *single], known)
     for name in single:
         if known.count(name) > 1:
@@ -78,8 +76,7 @@ def chosen_rows(frame: pd.DataFrame, preparation: Preparation) -> tuple[pd.DataF
     for name, condition in p.where.items():
         frame = filtered(frame, name, condition, p.exclude_rows)
     kept = ~frame.index.isin(p.exclude_rows)
-    follows = np.concatenate([[False], kept])[:-1]
-    return (frame if kept.all() else frame[kept]), follows[kept]
+    return frame if kept.all() else frame[kept]
 
 
 def without_codes(frame: pd.DataFrame, codes: Mapping[str, Sequence[Value]]) -> pd.DataFrame:

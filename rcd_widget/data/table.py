@@ -16,9 +16,10 @@ from .containers import container_frame
 from .filters import absent, holds
 from .phrases import count, listing, quote, series
 from .pipeline import run_pipeline
-from .preparation import KEYWORDS, USABLE, Preparation, Range, Value
+from .preparation import AUTO, KEYWORDS, USABLE, Preparation, Range, Value
 from .reading import READER_OPTIONS, is_file, read_table
 from .shaping import oriented, without_codes
+from .timeline import Timeline
 
 _MOST_REASONS = 5
 NOT_CHOSEN = "was not chosen"
@@ -34,6 +35,8 @@ class Table:
     `cautions` are the doubts about it, the most important first, and `notes` are the same as
     sentences for Python. `dropped_rows` counts the rows lost to missing values. `left_out` pairs
     each other column of the source with words that complete 'Column "name" ...'.
+
+    Only rows that were declared to follow each other in time have a `timeline`.
     """
 
     names: tuple[str, ...]
@@ -47,6 +50,7 @@ class Table:
     row_numbers: np.ndarray | None = None
     source_length: int = 0
     read_options: Mapping[str, Any] | None = None
+    timeline: Timeline | None = None
 
     def __post_init__(self) -> None:
         values = np.array(self.values, dtype=np.float64, order="C")
@@ -65,6 +69,11 @@ class Table:
     def source_rows(self) -> np.ndarray:
         """For each row, its number in the source table, from 1."""
         return np.arange(1, len(self.values) + 1) if self.row_numbers is None else self.row_numbers
+
+    @property
+    def lags(self) -> int:
+        """How many time steps of the past were regressed out."""
+        return self.timeline.lags if self.timeline else 0
 
     @property
     def source_columns(self) -> tuple[str, ...]:
@@ -101,12 +110,14 @@ class Table:
         """
         done = self.preparation
         told = {caution.kind: caution.columns for caution in self.cautions if beside_cautions}
-        used = {*self.names, *done.adjust_for}
+        used = {*self.names, *done.adjust_for, *done.roles}
         transform = {name: steps for name, steps in done.transform.items() if name in used}
         told_below: dict[str, Any] = {"columns": None, "exclude": (), "missing": "raise"}
         told_below["adjust_for"] = () if Kind.ADJUSTED in told else done.adjust_for
         used.update(told.get(Kind.LEFT_OUT, ()))
         said = replace(done, transform=transform, **told_below).describe(values)
+        if done.lags == AUTO:
+            said += Preparation(lags=self.lags).describe() or ["It chose none."]
         if codes := (self.read_options or {}).get("na_values"):
             if isinstance(codes, Mapping):
                 said[:0] = Preparation(na_values=self.codes(codes)).describe(values)
@@ -227,6 +238,7 @@ def prepared(frame: pd.DataFrame, preparation: Preparation, tell: tuple[str, ...
         row_numbers=done.rows,
         source_length=len(source),
         read_options=options or None,
+        timeline=done.timeline if preparation.in_time else None,
     )
 
 
@@ -238,6 +250,7 @@ def prepared_like(table: Table, data: Any, missing: str) -> Table:
     steps = table.preparation.then(Preparation(missing=missing))
     source = oriented(frame, steps)
     present = set(source.columns)
+    steps = replace(steps, lags=table.lags)  # the number that was chosen, if it was automatic
     steps = replace(steps, exclude=tuple(name for name in steps.exclude if name in present))
     for name, kept in steps.where.items():
         if not isinstance(kept, Range) and list(source.columns).count(name) == 1:

@@ -56,6 +56,7 @@ class Manifest:
     read_options: dict[str, Any]
     source_length: int
     left_out: tuple[LeftOut, ...]
+    lags: int = 0
     cautions: tuple[Caution, ...]
     settings: Settings
     knowledge: Knowledge
@@ -142,6 +143,7 @@ class StoredLevel:
 class _StoredRemedy:
     label: str
     change: Preparation
+    question: str = ""
 
 
 @dataclass(frozen=True)
@@ -238,6 +240,6 @@ store_as(Kind, str, lambda kind: kind.value, _kind)
 store_as(
     Remedy,
     _StoredRemedy,
-    lambda remedy: _StoredRemedy(remedy.label, remedy.change),
-    lambda stored: Remedy(stored.label, stored.change),
+    lambda remedy: _StoredRemedy(remedy.label, remedy.change, remedy.question),
+    lambda stored: Remedy(stored.label, stored.change, question=stored.question),
 )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from .. import limits
@@ -10,6 +12,7 @@ from ..analysis.jobs import Problem
 from ..analysis.stability import Stability
 from ..data.reading import READER_OPTIONS
 from ..data.table import Table
+from ..data.timeline import Timeline
 from ..engine.graph import Arrow, Graph
 from ..engine.run import Run
 from ..engine.steps import Names, Step
@@ -39,10 +42,15 @@ def restore_table(manifest: Manifest, values: np.ndarray, numbers: np.ndarray | 
         raise DamageError("its data have too few rows, missing values or a constant column")
     if manifest.dropped_rows < 0 or manifest.source_length < 0:
         raise DamageError("its count of rows is negative")
-    if numbers is not None and (
-        numbers.dtype.kind != "i" or len(numbers) != rows or (np.diff(numbers, prepend=0) < 1).any()
-    ):
-        raise DamageError("its row numbers do not fit its data")
+    if numbers is not None:
+        # A time or a unit sorts the rows anew.
+        ordered = np.sort(numbers) if manifest.preparation.roles else numbers
+        if (
+            numbers.dtype.kind != "i"
+            or len(numbers) != rows
+            or np.diff(ordered, prepend=0).min() < 1
+        ):
+            raise DamageError("its row numbers do not fit its data")
     return Table(
         names,
         values,
@@ -55,6 +63,22 @@ def restore_table(manifest: Manifest, values: np.ndarray, numbers: np.ndarray | 
         manifest.source_length,
         only_known(manifest.read_options, (*READER_OPTIONS, "transpose"), "keyword") or None,
     )
+
+
+def with_timeline(table: Table, places: np.ndarray, history: np.ndarray | None, lags: int) -> Table:
+    """``places`` has each row's unit, its time step, and whether it follows the row above."""
+    rows, columns = table.values.shape
+    if places.dtype.kind != "i" or places.shape != (rows, 3) or places.min() < 0:
+        raise DamageError("its timeline does not fit its data")
+    units, steps, follows = places.T.astype(int)
+    if follows[0] or (np.diff(units) < 0).any():
+        raise DamageError("its timeline is out of order")
+    if history is not None:
+        fits = 0 < lags * columns < rows and history.shape == (rows, (lags + 1) * columns)
+        if not (fits and np.isfinite(history).all() and np.ptp(history, axis=0).all()):
+            raise DamageError("its lagged values do not fit its data")
+        history = history.astype(float).reshape(rows, lags + 1, columns)
+    return replace(table, timeline=Timeline(units, steps, follows > 0, history))
 
 
 def restore_run(manifest: Manifest, table: Table, steps: StepArrays) -> Run:

@@ -31,7 +31,14 @@ from .manifest import (
     StoredStability,
     as_weights,
 )
-from .restoring import restore_asked, restore_level, restore_run, restore_stability, restore_table
+from .restoring import (
+    restore_asked,
+    restore_level,
+    restore_run,
+    restore_stability,
+    restore_table,
+    with_timeline,
+)
 from .step_arrays import DamageError, StepArrays, UnknownValueError, pack_steps
 from .typed_json import from_json
 
@@ -93,6 +100,7 @@ def dump_run(saved: SavedRun) -> bytes:
         read_options=dict(table.read_options or {}),
         source_length=table.source_length,
         left_out=tuple(LeftOut(*column) for column in table.left_out),
+        lags=table.lags,
         cautions=table.cautions,
         settings=run.settings,
         knowledge=run.knowledge,
@@ -113,6 +121,11 @@ def dump_run(saved: SavedRun) -> bytes:
         step_arrays=tuple(steps.arrays),
     )
     arrays = {"data": table.values, "rows": table.source_rows.astype(np.int32)}
+    if timeline := table.timeline:
+        places = timeline.units, timeline.steps, timeline.follows
+        arrays["timeline"] = np.column_stack(places).astype(np.int32)
+        if timeline.history is not None:
+            arrays["history"] = timeline.history.reshape(len(table.values), -1)
     arrays |= {_STEPS + key: array for key, array in steps.arrays.items()}
     content = pack_archive({"format": FORMAT, "version": VERSION, **manifest.to_json()}, arrays)
     _check_file_size(len(content))
@@ -196,6 +209,11 @@ def _load(archive: Archive) -> SavedRun:
     manifest = from_json(document | _UNPREPARED if version == 1 else document, Manifest)
     row_numbers = archive.array("rows", dimensions=1) if version > 1 else None
     table = restore_table(manifest, archive.array("data", dimensions=2), row_numbers)
+    if manifest.preparation.in_time:
+        history = archive.array("history", dimensions=2) if manifest.lags else None
+        table = with_timeline(
+            table, archive.array("timeline", dimensions=2), history, manifest.lags
+        )
     # By the manifest's list, so that a lost array is not mistaken for an older file's.
     arrays = {key: archive.array(_STEPS + key, dimensions=1) for key in set(manifest.step_arrays)}
     steps = StepArrays(arrays, manifest.vocabularies)

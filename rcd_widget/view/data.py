@@ -45,7 +45,7 @@ class Preview:
         self.ticked = steps.variables(self.names)
         self.problem = DataError("Tick at least two columns.")
         try:
-            self._rows = chosen_rows(self.frame, steps)[0]
+            self._rows = chosen_rows(self.frame, steps)
             if table is None and (len(self.ticked) > 1 or len(self.names) < 2):
                 self.table = prepared(source, steps)
         except DataError as error:

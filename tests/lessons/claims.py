@@ -219,7 +219,7 @@ def real_data(lesson, text):
     assert model.report().verdict == "poor"
     assert set(model.edge_table().query("kind == 'confounded'").standing) == {"tentative"}
     serial, skew, gaussian = model.run_.cautions
-    assert serial.remedies[0].arguments == {"transform": "difference"}
+    assert 'sorted by "year"' in serial.text and not serial.remedies
     assert (skew.remedies[0].label, skew.remedies[0].arguments) == (
         "Take logs",
         {"transform": "log"},

@@ -1,36 +1,35 @@
-"""Rows that are not independent: repeated measures, trends and serial correlation.
+"""Rows that are not independent: repeated measures here, and series in `order.py`.
 
 Every test in RCD counts each row as new evidence. When rows resemble their neighbours, unrelated
 variables look related.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
-from ..cautions import Caution, Kind, Remedy, adjust_for, transform
-from ..covariates import as_times, group_effects, within_groups
-from ..phrases import columns_named, listing, quote
-from ..preparation import ROW_NUMBER, Preparation
-from .sample import Sample, scaled, winsorized
-from .values import FEW_VALUES, column_kinds
-
-_ALPHA = 0.001  # for the whole table
-# By Bartlett's formula, two series with this lag-1 correlation inflate the variance of their
-# correlation by an eighth. Less than that hardly moves a test.
-_SERIAL = 0.25
-# The share of a variable's variance that groups or a trend must explain. Two such variables are
-# correlated by 0.1 for that reason alone.
-_SHARE = 0.1
-_FALSE_EDGES = "RCD assumes independent rows, and otherwise draws false edges."
+from ..cautions import Caution, Kind, Remedy, adjust_for
+from ..covariates import group_effects
+from ..phrases import listing, quote
+from ..preparation import Preparation
+from .order import order_cautions
+from .sample import ALPHA, SHARE, Sample, winsorized
+from .values import FEW_VALUES
 
 
 def dependence_cautions(sample: Sample) -> list[Caution]:
-    unit = winsorized(sample.values)
-    if grouped := _strongest_grouping(sample, unit):
-        caution, codes = grouped
-        return [caution, *_order_cautions(sample, scaled(within_groups(unit, codes)))]
-    return _order_cautions(sample, unit)
+    grouped = _strongest_grouping(sample, winsorized(sample.values))
+    if not grouped:
+        return order_cautions(sample)
+    caution, codes = grouped
+    within = order_cautions(sample, (caution.columns[0], codes))
+    # Where each group is a series, one remedy keeps them apart and mends their dependence too.
+    series = [r for found in within for r in found.remedies[:1] if r.change.unit is not None]
+    if sample.timeline.lags and not sample.preparation.roles:
+        name = caution.columns[0]
+        series = [Remedy(f"Keep a series for each {quote(name)}", Preparation(unit=name))]
+    return [replace(caution, remedies=(*series[:1], *caution.remedies)), *within]
 
 
 def _strongest_grouping(sample: Sample, unit: np.ndarray) -> tuple[Caution, np.ndarray] | None:
@@ -55,7 +54,7 @@ def _strongest_grouping(sample: Sample, unit: np.ndarray) -> tuple[Caution, np.n
             ranks = column.rank(na_option="bottom").to_numpy(dtype=float) / rows - 0.5
             smooth = np.vander(ranks, 4).T
         share, p_value = group_effects(unit, codes, smooth)
-        alike = (share > (2 if len(smooth) > 1 else 1) * _SHARE) & (p_value < _ALPHA / len(unit))
+        alike = (share > (2 if len(smooth) > 1 else 1) * SHARE) & (p_value < ALPHA / len(unit))
         alike &= np.array(sample.names) != name
         if alike.sum() >= 2 and share[alike].sum() > strongest:
             names = tuple(np.array(sample.names)[alike].tolist())
@@ -78,80 +77,3 @@ def _may_label_groups(sample: Sample, name: str) -> bool:
     runs = 1 + np.count_nonzero(values[1:] != values[:-1])
     counting = len(distinct) > 0.8 * np.ptp(distinct)
     return bool(counting or runs == len(distinct) or counts.std() < 0.6 * counts.mean())
-
-
-def _order_cautions(sample: Sample, unit: np.ndarray) -> list[Caution]:
-    rows = len(sample.rows)
-    rising, falling = (
-        sample.values[:, 1:] >= sample.values[:, :-1],
-        sample.values[:, 1:] <= sample.values[:, :-1],
-    )
-    ordered = np.flatnonzero(rising.all(axis=1) | falling.all(axis=1))
-    clocks: list[int] = []
-    keys: list[int] = []
-    for i in ordered.tolist():
-        if np.any(sample.values[i] != sample.values[i, 0]):
-            kind = column_kinds([sample.names[i]], sample.values[[i]])[0]
-            (clocks if kind is Kind.COUNTER else keys).append(i)
-    position = np.linspace(-1, 1, rows)
-    if keys:
-        # Sorting by a measurement lines up all that goes with it, in rows that are independent.
-        unit = _without(
-            unit, np.vstack([scaled(sample.values[keys]), unit[keys], np.vander(position, 4).T])
-        )
-    unit[ordered] = 0
-
-    critical = -ndtri(_ALPHA / len(unit)) / np.sqrt(rows)
-    limit = max(_SERIAL, critical)
-    serial = _lag_correlation(unit)
-    trending = np.abs(unit @ scaled(position[np.newaxis])[0]) > max(np.sqrt(_SHARE), 1.1 * critical)
-    # It takes two such variables to make a false edge, though the second need only be detectable.
-    second = trending | (serial > -ndtri(0.01) / np.sqrt(rows))
-    if not (trending | (serial > limit)).any() or second.sum() < 2:
-        return []
-    if trending.any() and (_lag_correlation(_without(unit, position[np.newaxis])) <= limit).all():
-        names = tuple(np.array(sample.names)[trending].tolist())
-        text = (
-            f"The rows are not independent. {columns_named(names, 'has a trend', 'have trends')} "
-            f"from the first row to the last. {_FALSE_EDGES}"
-        )
-        clock = sample.names[clocks[0]] if clocks and len(unit) > 2 else _clock(sample.others)
-        return [
-            Caution(
-                Kind.TREND,
-                text,
-                names,
-                (),
-                (Remedy("Remove the trend", Preparation(adjust_for=(clock,))),),
-            )
-        ]
-
-    names = tuple(np.array(sample.names)[trending | (serial > limit)].tolist())
-    text = (
-        f"The rows are not independent. In {listing(names)}, each row resembles the one before "
-        f"(serial correlation up to {serial.max():.2f}), as in a time series or in pooled batches. "
-        f"{_FALSE_EDGES}"
-    )
-    # All of them, since the equations hold among differences only if every term is one.
-    steps = {name: "difference" for i, name in enumerate(sample.names) if i not in clocks}
-    remedy = transform("If they are in time order, use changes from row to row", steps)
-    return [Caution(Kind.SERIAL, text, names, (), (remedy,))]
-
-
-def _lag_correlation(unit: np.ndarray) -> np.ndarray:
-    return np.einsum("ij,ij->i", unit[:, 1:], unit[:, :-1])
-
-
-def _without(unit: np.ndarray, regressors: np.ndarray) -> np.ndarray:
-    left = unit - np.linalg.lstsq(regressors.T, unit.T, rcond=None)[0].T @ regressors
-    size = np.linalg.norm(left, axis=1, keepdims=True)
-    return np.where(size > 1e-6, left / np.maximum(size, 1e-6), 0.0)
-
-
-def _clock(others: pd.DataFrame) -> str:
-    """A left-out column of dates in row order, or failing that the row number."""
-    for name, column in others.items():
-        times = None if column.dtype.kind in "biuf" else as_times(column)
-        if times is not None and times.is_monotonic_increasing and times.iloc[-1] > 0:
-            return str(name)
-    return ROW_NUMBER

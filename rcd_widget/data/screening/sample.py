@@ -10,6 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ..preparation import Preparation
+from ..timeline import Timeline
+
+ALPHA = 0.001  # of a test for dependent rows, over the whole table
+# The share of a variable's variance that groups, a cycle or a trend must explain. Two such
+# variables are correlated by 0.1 for that reason alone.
+SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +32,7 @@ class Sample:
     recorded: Mapping[str, np.ndarray]
     others: pd.DataFrame
     preparation: Preparation
+    timeline: Timeline
     labelled: bool = False
 
     @cached_property
@@ -44,6 +51,7 @@ class Sample:
             rows=self.rows[kept],
             recorded={name: values[kept] for name, values in self.recorded.items()},
             others=self.others.loc[kept],
+            timeline=self.timeline.only(kept),
         )
 
 

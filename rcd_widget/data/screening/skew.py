@@ -11,9 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..cautions import Caution, Kind, transform
-from ..phrases import columns_named
+from ..phrases import columns_named, listing
 from ..preparation import Preparation
 from .sample import Sample, scaled, winsorized
+from .values import is_measurement
 
 _MOST_ROWS = 1000  # enough to see a misfit that matters
 _MOST_PAIRS = 20
@@ -23,10 +24,12 @@ _DEGREES = (_BINS - 1) ** 2
 
 
 def skew_cautions(sample: Sample) -> list[Caution]:
-    if sample.preparation.adjust_for:
+    if sample.preparation.regresses:
         return _before_adjusting(sample)
     free = [name not in sample.preparation.transform for name in sample.names]
     positive = np.array(free) & _has_log(sample.values)
+    for i in np.flatnonzero(positive):
+        positive[i] = is_measurement(sample.names[i], sample.values[i])
     if not positive.any() or len(sample.rows) < 3 * _BINS**2:
         return []
     values = sample.values[:, :: 1 + len(sample.rows) // (_MOST_ROWS + 1)]
@@ -61,15 +64,18 @@ def skew_cautions(sample: Sample) -> list[Caution]:
     chosen = np.flatnonzero(options[int(np.argmin(scores))])
     steps = {sample.names[i]: "log1p" if zeros[i] else "log" for i in chosen}
     names = [sample.names[i] for i in np.flatnonzero(skewed)]
+    others = [name for name in steps if name not in names]
+    together = f", together with {listing(others)}" if others else ""
     text = (
         f"{columns_named(names, 'is', 'are')} strongly skewed, and the relations are much "
-        "straighter on a log scale. RCD assumes straight lines, and a bend shows up as a false ↔."
+        f"straighter on a log scale{together}. RCD assumes straight lines, and a bend shows up as "
+        "a false ↔."
     )
     return [Caution(Kind.SKEW, text, tuple(steps), (), (transform("Take logs", steps),))]
 
 
 def _before_adjusting(sample: Sample) -> list[Caution]:
-    """Logs are taken before covariates are removed, so that is where to look."""
+    """Logs are taken before anything is regressed out, so that is where to look."""
     values = np.array([sample.recorded[name] for name in sample.names])
     done = sample.preparation.transform
     if any(name in done for name in sample.names):

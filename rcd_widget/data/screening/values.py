@@ -24,6 +24,9 @@ _ID_NAME = re.compile(r"(?i:(?:^|[\W_])id$|^id[\W_])|[a-z]I[Dd]$")
 _CLOCK_NAME = re.compile(
     r"(?:^|[\W_])(?:time|timestamp|datetime|date|epoch|index|counter|row)(?:$|[\W_])", re.I
 )
+_CODE_NAME = re.compile(r"(?i)(?:^|[\W_])(?:code|zip|postcode)(?:$|[\W_])")
+_YEAR_NAME = re.compile(r"(?i)year(?!s|ly)|(?:^|[\W_])yr$")
+_YEARS = (1800, 2100)
 
 # What is said of one column, what of several, and why it matters.
 PHRASES = {
@@ -53,7 +56,7 @@ PHRASES = {
 def column_cautions(sample: Sample) -> list[Caution]:
     """One caution for all the counters, one for all the binary columns, and so on."""
     kinds = column_kinds(sample.names, sample.values)
-    if sample.preparation.adjust_for:
+    if sample.preparation.regresses:
         # Adjusting spreads out a coarse column's values without making it any finer.
         recorded = np.array([sample.recorded[name] for name in sample.names])
         varying = np.flatnonzero(~is_constant(recorded))
@@ -89,6 +92,21 @@ def column_kinds(names: Sequence[str], values: np.ndarray) -> list[Kind | None]:
             gaussian = shapiro_p_value(unit[i]) > _GAUSSIAN_ALPHA
             kinds.append(Kind.GAUSSIAN if gaussian else None)
     return kinds
+
+
+def is_measurement(name: str, values: np.ndarray) -> bool:
+    """False for a code, a year or a category, of which a log or a difference means nothing."""
+    distinct = np.unique(values)
+    if len(distinct) <= FEW_VALUES:
+        return False
+    coded = _CODE_NAME.search(name) or _ID_NAME.search(name)
+    return bool((distinct % 1).any()) or not (coded or is_year(name, distinct))
+
+
+def is_year(name: str, values: np.ndarray) -> bool:
+    """Whole numbers that are named as years, or that all lie where years do."""
+    plausible = _YEARS[0] <= values.min() and values.max() <= _YEARS[1]
+    return not (values % 1).any() and bool(plausible or _YEAR_NAME.search(name))
 
 
 def _is_counter(name: str, ordered: np.ndarray, monotonic: bool) -> bool:

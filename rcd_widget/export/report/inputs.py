@@ -5,11 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from ...analysis.knowledge_check import check_knowledge
+from ...data.cautions import Kind
 from ...data.phrases import count
+from ...data.screening.values import FEW_VALUES
 from ...engine.history import History
 from ...engine.run import Run
 from ...view.words import number
 from .markup import Html, bullets, element, joined, paragraph, section, table
+
+_FEW = {Kind.BINARY: "2", Kind.FEW_VALUES: f"at most {FEW_VALUES}"}
 
 
 def size(run: Run) -> str:
@@ -19,12 +23,19 @@ def size(run: Run) -> str:
 
 def data(run: Run, values: bool) -> Html:
     source, rows = run.table, []
-    for label, column in zip(source.labels.values(), source.values.T, strict=True):
+    # Residuals take many values, however few the column had, and the warnings go by the column.
+    coarse = {
+        name: f"{_FEW[caution.kind]}, before adjusting"
+        for caution in source.cautions
+        if caution.kind in _FEW and source.preparation.regresses
+        for name in caution.columns
+    }
+    for (name, label), column in zip(source.labels.items(), source.values.T, strict=True):
         unit = np.abs(column).max()  # so that no power overflows
         mean, spread = (column / unit).mean(), (column / unit).std()
         skew = np.mean(((column / unit - mean) / spread) ** 3)
         numbers = number(mean * unit, 4), number(spread * unit, 4), f"{round(skew, 2) + 0.0:.2f}"
-        rows.append([label, *numbers, f"{len(np.unique(column)):,}"])
+        rows.append([label, *numbers, coarse.get(name, f"{len(np.unique(column)):,}")])
     headings = "Variable", "Mean", "Standard deviation", "Skewness", "Distinct values"
     steps = bullets(source.describe(values=values))
     steps = steps or paragraph("The table was searched as it came.")
