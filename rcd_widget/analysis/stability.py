@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import astuple, dataclass, fields
 from itertools import combinations
 from numbers import Real
@@ -23,10 +24,16 @@ from ..engine.run import Run
 from ..engine.work import Work
 from ..errors import DataError
 from ..limits import MIN_ROWS
+from .cores import refit_on_every_core
 from .jobs import Problem, Refit, refit_all, whole_number
 
 # Each then weighs more than the 2.5% in a tail, so the interval reaches every rival answer.
 EFFECT_RESAMPLES = 20
+
+Drawn = tuple[Graph, frozenset[Arrow]]  # one resample's graph and ancestor sets
+
+# Kept beside each run and not in it, so that asking a question adds nothing to its pickle.
+_FOR_EFFECTS: WeakKeyDictionary[Run, tuple[Drawn, ...]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -80,8 +87,12 @@ class Stability:
     _ancestry: Mapping[Arrow, float]
     _plan: Resampling
     _problem: Problem
-    # Each fitted resample's graph and ancestor sets. Earlier releases kept none.
-    _graphs: tuple[tuple[Graph, frozenset[Arrow]], ...] = ()
+    _graphs: tuple[Drawn, ...] = ()  # one for each fitted resample; earlier releases kept none
+
+    @property
+    def _for_effects(self) -> tuple[Drawn, ...]:
+        """Only the first graphs, so that an effect has one interval however it was asked for."""
+        return self._graphs[: sum(i not in self._failed for i in range(EFFECT_RESAMPLES))]
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -130,16 +141,28 @@ def resample(
     return summarise(run, plan, dict(enumerate(refits)))
 
 
-# Kept beside each run and not in it, so that asking a question changes no pickle.
-_FOR_EFFECTS: WeakKeyDictionary[Run, Stability] = WeakKeyDictionary()
+def graphs_for_effects(
+    run: Run, n_jobs: int | None = None, every_core: bool = False
+) -> Work[tuple[Drawn, ...]]:
+    """The resampled graphs behind the intervals of a run's effects. They are searched only once.
 
-
-def stability_for_effects(run: Run, n_jobs: int | None = None) -> Work[Stability]:
-    """The resamples behind the intervals of a run's effects. They are searched only once."""
+    They are the first of those that `resample` draws by default, so that may have found them
+    already. With ``every_core`` the work never blocks, as the panel needs.
+    """
     if run not in _FOR_EFFECTS:
-        work = resample(run, EFFECT_RESAMPLES, None, False, 0, n_jobs)
-        _FOR_EFFECTS[run] = yield from work
+        plan, found = _plan_for_effects(run), dict[int, Refit]()
+        if every_core:
+            yield from refit_on_every_core(Problem.of(run), iter(plan), plan.count, found)
+        else:
+            found.update(
+                enumerate((yield from refit_all(Problem.of(run), plan, plan.count, n_jobs)))
+            )
+        summarise(run, plan, found)
     return _FOR_EFFECTS[run]
+
+
+def _plan_for_effects(run: Run) -> Resampling:
+    return plan_resamples(run, EFFECT_RESAMPLES, None, False, 0)
 
 
 def plan_resamples(
@@ -172,7 +195,12 @@ def summarise(run: Run, plan: Resampling, found: Mapping[int, Refit]) -> Stabili
     failed = frozenset(i for i in range(plan.count) if i not in found or found[i].fault)
     shares = _ancestry_shares(fitted)
     graphs = tuple((refit.graph, refit.ancestors) for refit in fitted)
-    return Stability(pairs, len(fitted), failures, failed, shares, plan, problem, graphs)
+    result = Stability(pairs, len(fitted), failures, failed, shares, plan, problem, graphs)
+    if found.keys() >= set(range(EFFECT_RESAMPLES)):
+        with suppress(DataError):  # the rows are too few for that plan
+            if vars(plan) | {"count": EFFECT_RESAMPLES} == vars(_plan_for_effects(run)):
+                _FOR_EFFECTS[run] = result._for_effects
+    return result
 
 
 def _resample_size(rows: int, fraction: float | None, replace: bool) -> int:

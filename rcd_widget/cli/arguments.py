@@ -90,6 +90,15 @@ def parse_search(command: str, arguments: Sequence[str]) -> argparse.Namespace:
             help="also search N resamples of the rows, for each edge's stability",
         )
         parser.add_argument(
+            "--effect",
+            dest="asked",
+            action="append",
+            nargs=2,
+            default=[],
+            metavar=("CAUSE", "OUTCOME"),
+            help="also answer what CAUSE does to OUTCOME; may be repeated",
+        )
+        parser.add_argument(
             "--no-values",
             dest="values",
             action="store_false",

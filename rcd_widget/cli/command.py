@@ -85,7 +85,9 @@ def _fit(options: Namespace) -> None:
 
 
 def _effect(options: Namespace) -> None:
-    run, question = _run(options), (options.cause, options.outcome)
+    question = options.cause, options.outcome
+    options.asked = [question]
+    run = _run(options)
     effect = _with_bar("Resampling", answer(run, *question, n_jobs=options.jobs))
     if options.json:
         public = {key: value for key, value in asdict(effect).items() if not key.startswith("_")}
@@ -115,9 +117,15 @@ def _report(options: Namespace) -> None:
         stability = _with_bar("Resampling", resample(run, options.resamples, None, False, 0, None))
         _tell("warning", stability.notes)
     source, values = None if _is_saved(options.file) else options.file, options.values
-    code, title = python_code(run, source=source, values=values), Path(options.file).name
-    work = build_report(run, findings, stability=stability, title=title, code=code, values=values)
-    finish(work).to_html(output)
+    asked = list(dict.fromkeys(map(tuple, options.asked)))
+    code, title = (
+        python_code(run, source=source, values=values, asked=asked),
+        Path(options.file).name,
+    )
+    work = build_report(
+        run, findings, stability=stability, title=title, code=code, values=values, asked=asked
+    )
+    _with_bar("Estimating", work).to_html(output)
     quotes = any(caution != caution.without_values() for caution in run.cautions)
     quotes |= run.table.describe() != run.table.describe(values=False)
     privacy = " It may quote values from the table; --no-values leaves them out."
@@ -161,8 +169,8 @@ def _run(options: Namespace) -> Run:
     frame = read_table(options.file, **{key: given[key] for key in READER_OPTIONS if key in given})
     _tell("note", (note for note in frame.attrs["notes"] if note not in frame.attrs["doubts"]))
     table = prepare(frame, **preparation_keywords(given))
-    if "cause" in given:  # now, so that a mistyped name does not cost a search
-        check_question(table, options.cause, options.outcome)
+    for question in given.get("asked", ()):  # now, so that a mistyped name does not cost a search
+        check_question(table, *question)
     settings = replace(settings, missing=table.preparation.missing)
     knowledge = Knowledge()
     if "knowledge" in given:
@@ -203,7 +211,9 @@ def _load(options: Namespace) -> Run:
                 f"A saved run is shown as it was saved, so --{name.lower().replace('_', '-')} "
                 "does not apply. Give the table instead to search again."
             )
-    return load_run(options.file).run
+    saved = load_run(options.file)
+    options.asked = [*saved.asked, *getattr(options, "asked", ())]
+    return saved.run
 
 
 def _as_json(graph: Graph) -> str:

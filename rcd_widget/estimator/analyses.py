@@ -53,4 +53,4 @@ def total_effects(
     drew. ``progress(done, total)`` may raise to cancel. A pair that is not listed may still have
     an effect: :meth:`RCD.effect` answers for any pair.
     """
-    return finish(estimate_effects(fitted_run(model), None, stability), progress)
+    return finish(estimate_effects(fitted_run(model), stability), progress)

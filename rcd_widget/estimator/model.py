@@ -107,6 +107,7 @@ class RCD:
     _run: Run | None = None
     _evidence: SampleEvidence | None = None
     _file: str | None = None  # that the last fit read
+    _asked: tuple[Arrow, ...] = ()  # the effects asked for since, which its report includes
 
     @classmethod
     def _from_run(cls, run: Run, evidence: SampleEvidence | None = None) -> RCD:
@@ -155,7 +156,7 @@ class RCD:
         else:
             evidence = SampleEvidence(table.names, table.values)
         run = run_search(table, settings, knowledge, evidence)
-        self._run, self._evidence = run, evidence
+        self._run, self._evidence, self._asked = run, evidence, ()
         self._file = os.fspath(X) if isinstance(X, str | os.PathLike) else None
         for note in (*run.notes, *gaussian_gate_notes(run.trace)):
             warnings.warn(note, DataWarning, stacklevel=2)
@@ -230,6 +231,7 @@ class RCD:
 
         The interval allows for doubt about the graph. For that, the first question repeats the
         search on resampled rows, and later ones reuse those graphs. A randomised cause needs none.
+        The question is kept for :meth:`report`, until the next ``fit``.
 
         Parameters
         ----------
@@ -245,7 +247,9 @@ class RCD:
         Effect
             With ``estimate``, ``low``, ``high`` and a ``sentence``. Print it to read the answer.
         """
-        return finish(answer(self.run_, cause, outcome, n_jobs=n_jobs), progress)
+        effect = finish(answer(self.run_, cause, outcome, n_jobs), progress)
+        self._asked = tuple(dict.fromkeys([*self._asked, (cause, outcome)]))
+        return effect
 
     def report(
         self,
@@ -284,8 +288,9 @@ class RCD:
             stability=stability,
             sweep=sweep,
             title=title or Path(self._file or "").name,
-            code=python_code(run, source=self._file, values=values),
+            code=python_code(run, source=self._file, values=values, asked=self._asked),
             values=values,
+            asked=self._asked,
         )
         return finish(work)
 

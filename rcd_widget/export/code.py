@@ -13,6 +13,7 @@ from ..data.phrases import literal
 from ..data.preparation import VALUE_KEYWORDS, Preparation, Value
 from ..data.reading import read_table
 from ..data.table import Table
+from ..engine.graph import Arrow
 from ..engine.knowledge import text_for
 from ..engine.run import Run
 from ..engine.settings import Settings
@@ -32,6 +33,7 @@ def python_code(
     world: tuple[World, int, str, int] | None = None,
     knowledge_text: str = "",
     values: bool = True,
+    asked: Iterable[Arrow] = (),
 ) -> str:
     """A script that leaves the fitted search in ``model``.
 
@@ -39,6 +41,7 @@ def python_code(
     noise and seed. With none of them the script expects a variable called ``data``.
     ``knowledge_text`` keeps the user's comments, and is used only if it states the run's knowledge.
     Without ``values``, ``...`` stands for each missing-value code and each condition on the rows.
+    It ends by printing the effect of each (cause, outcome) in ``asked``.
     """
     table = run.table
     imports, columns = ["RCD"], None
@@ -88,7 +91,8 @@ def python_code(
         )
     else:
         fit = _call("model = RCD(", changed, ").fit(data)")
-    blocks.append(f"{fit}\nprint(model.graph_)")
+    effects = (_call("print(model.effect(", map(literal, pair), "))") for pair in asked)
+    blocks.append("\n".join([fit, "print(model.graph_)", *effects]))
     header = f"from rcd_widget import RCD{''.join(f', {name}' for name in sorted(imports[1:]))}"
     return "\n\n".join([header, *blocks]) + "\n"
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..analysis.alphas import SweepPoint
-from ..analysis.effects import Effects
+from ..analysis.effects import Effect, Effects
 from ..analysis.findings import Findings, assess
 from ..analysis.stability import Stability
+from ..engine.graph import Arrow
 from . import host
 from .session import Event, Result, Session
 from .worker import Job
@@ -23,6 +24,7 @@ class Analyses:
         self.stability: Stability | None = None
         self.sweep: tuple[SweepPoint, ...] = ()
         self.effects: Effects | None = None
+        self.answers: dict[Arrow, Effect] = {}  # by cause and outcome
         self.report_values = True  # whether a report may quote values from the table
         session.watch(self._follow_run, Event.RUN)
         session.watch(self._finish_if_unattended, Event.FLUSH)
@@ -45,6 +47,7 @@ class Analyses:
         self._result = result
         if before is None or before.request.signature != result.request.signature:
             self.stability = self.effects = None
+            self.answers = {}
         if before is None or _sweep_key(before) != _sweep_key(result):
             self.sweep = ()
         job = Job(assess(result.run), self._found, session.report, lambda _share: None)

@@ -6,8 +6,10 @@ from functools import partial
 
 import ipywidgets as widgets
 
+from ..analysis.effects import paths_of
 from ..view.blocks import button, text
 from ..view.cursor import BUTTONS, SPEEDS
+from ..view.effect import roles, with_paths
 from ..view.frames import Frames
 from ..view.result import headline, judged_why, with_standings
 from ..view.shapes import Action, Drawing, Frame, View
@@ -136,7 +138,11 @@ class Player(Part):
             "following": viewer.following,
             "delay": SPEEDS[viewer.speed] if viewer.playing else 0,
         }
-        self.stage.show(view, frames.outline, self._drawing(frames))
+        drawing = self._drawing(frames)
+        if in_result and findings and (question := viewer.question):
+            paths = paths_of(frames.run, *question)
+            drawing, view["roles"] = with_paths(drawing, paths), roles(question, paths)
+        self.stage.show(view, frames.outline, drawing)
         mark(self._root, "has-why", view["why"] is not None)
         mark(self._root, "has-change", bool(view["notice"]))
         # A spent button is dimmed and not disabled, which would throw the keyboard focus out.

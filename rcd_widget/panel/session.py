@@ -39,6 +39,7 @@ class Event(Enum):
     REQUEST = auto()  # the data, settings or knowledge asked for
     RUN = auto()  # the run on show
     FINDINGS = auto()  # what has been worked out about it
+    EFFECT = auto()  # the effects asked for, or the one on show
     STATUS = auto()  # progress, an error or an offer
     VIEW = auto()  # the cursor, or how its step is shown
     MODE = auto()  # predict mode, or the choice of Data, Steps and Result

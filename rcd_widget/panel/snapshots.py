@@ -33,6 +33,7 @@ def capture(result: Result, session: Session, viewer: Viewer, analyses: Analyses
         source.title,
         analyses.stability,
         analyses.sweep,
+        viewer.asked,
     )
 
 
@@ -49,13 +50,16 @@ def restore(saved: SavedRun, session: Session, viewer: Viewer, analyses: Analyse
         )
         analyses.stability, analyses.sweep = saved.stability, saved.sweep
         viewer.place(dict(saved.layout))
+        viewer.keep_effects(saved.asked)
         viewer.go_to(saved.cursor)
 
 
-def code(result: Result, values: bool = True) -> str:
+def code(result: Result, viewer: Viewer, values: bool = True) -> str:
     request = result.request
     recipe = request.source.recipe
-    return python_code(result.run, **recipe, knowledge_text=request.text, values=values)
+    return python_code(
+        result.run, **recipe, knowledge_text=request.text, values=values, asked=viewer.asked
+    )
 
 
 def report_of(result: Result, analyses: Analyses, viewer: Viewer) -> Work[bytes]:
@@ -70,8 +74,9 @@ def report_of(result: Result, analyses: Analyses, viewer: Viewer) -> Work[bytes]
         stability=analyses.stability,
         sweep=sweep,
         title=result.request.source.title,
-        code=code(result, analyses.report_values),
+        code=code(result, viewer, analyses.report_values),
         values=analyses.report_values,
+        asked=viewer.asked,
         layout={**result.causal_layout, **viewer.result_layout},
     )
     return report.html().encode(errors="replace")

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..analysis.compare import has_reached, matching_index
+from ..engine.graph import Arrow
 from ..engine.picture.layout import Layout, causal_order, circle
 from ..engine.steps import Step
 from ..view.cursor import DEFAULT_SPEED, SPEEDS, destination
@@ -29,6 +30,7 @@ class Bookmark:
     arranged: bool = False
     predicting: bool = False
     choices: Mapping[int, int] = field(default_factory=dict)
+    asked: tuple[Arrow, ...] = ()  # the cause and outcome of each effect asked for
 
 
 class Viewer:
@@ -51,6 +53,8 @@ class Viewer:
         self.answers: dict[int, Answer] = {}
         self._scores: dict[object, dict[int, Answer]] = {}  # so that undoing an edit loses none
         self._arranged = False
+        self._asked: dict[str, tuple[Arrow, ...]] = {}  # by source
+        self._question: Arrow | None = None
         self._set_aside: Layout = {}
         self._awaited: tuple[Request, Bookmark] | None = None
         session.watch(self._follow_run, Event.RUN)
@@ -71,6 +75,38 @@ class Viewer:
         if self.frames is None or not self.predicting or self.index in self.answers:
             return False
         return question_at(self.frames.history, self.index) is not None
+
+    @property
+    def asked(self) -> tuple[Arrow, ...]:
+        """The effects asked for. One on a column that is now left out waits for it to come back."""
+        if self._shown is None:
+            return ()
+        kept, names = (
+            self._asked.get(self._shown.request.source.key, ()),
+            self._shown.run.table.names,
+        )
+        return tuple((a, b) for a, b in kept if a != b and a in names and b in names)
+
+    @property
+    def question(self) -> Arrow | None:
+        """The one of those that the Result view shows."""
+        return self._question if self._question in self.asked else None
+
+    def ask_effect(self, question: Arrow | None) -> None:
+        self._question = question
+        self.keep_effects([question] if question else [])
+
+    def keep_effects(self, questions: Sequence[Arrow]) -> None:
+        if self._shown:
+            key = self._shown.request.source.key
+            self._asked[key] = tuple(dict.fromkeys([*self._asked.get(key, ()), *questions]))
+        self._session.announce(Event.EFFECT, Event.VIEW, Event.ENTRY)
+
+    def forget_effect(self, question: Arrow) -> None:
+        if self._shown and question in self.asked:
+            key = self._shown.request.source.key
+            self._asked[key] = tuple(kept for kept in self._asked[key] if kept != question)
+        self._session.announce(Event.EFFECT, Event.VIEW, Event.ENTRY)
 
     def _is_reached_by(self, latest: Step) -> bool:
         """Whether a new search has come far enough to take the place of the run on show."""
@@ -115,6 +151,7 @@ class Viewer:
             self._arranged or bool(self._set_aside),
             self.predicting,
             {index: answer["choice"] for index, answer in answers.items()},
+            self._asked.get(request.source.key, ()),
         )
 
     def return_to(self, request: Request, bookmark: Bookmark) -> None:
@@ -132,6 +169,7 @@ class Viewer:
         self.result_layout = {n: at for n, at in bookmark.result_layout.items() if n in self.layout}
         places = {name: at for name, at in bookmark.layout.items() if name in self.layout}
         self.place(places, bookmark.arranged)
+        self.keep_effects(bookmark.asked)
 
     def set_view(self, view: str) -> None:
         if view not in VIEWS:

@@ -115,7 +115,12 @@ class RCDWidget(widgets.VBox):
         self._keeper = Keeper(session, viewer, self._knowledge.before_replacing)
         data = DataSection(session, viewer)
         results = ResultSection(
-            session, viewer, analyses, data.apply, lambda: self.show("knowledge")
+            session,
+            viewer,
+            analyses,
+            data.apply,
+            lambda: self.show("knowledge"),
+            self._knowledge.add,
         )
         views: dict[str, Section] = {"data": data, "result": results}
         sections: dict[str, Section] = {
@@ -211,7 +216,9 @@ class RCDWidget(widgets.VBox):
                 or self._model[1].run_ is not result.run
             ):
                 self._model = result, result.new_model()
-            return self._model[1]
+            model = self._model[1]
+            model._asked = self._viewer.asked
+            return model
 
     @property
     def knowledge(self) -> Knowledge:
@@ -423,7 +430,7 @@ class RCDWidget(widgets.VBox):
     def to_code(self) -> str:
         """Python that repeats the run on show."""
         with self._finished() as result:
-            return snapshots.code(result)
+            return snapshots.code(result, self._viewer)
 
 
 def _warn(notes: Iterable[str]) -> None:

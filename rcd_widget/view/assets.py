@@ -9,7 +9,7 @@ from importlib.resources import files
 
 _IMPORT = re.compile(r'from "\./(\w+\.js)"')
 # The stage comes last, since it adapts the others to its width.
-_SHARED_STYLES = ("base", "transport", "drawing", "evidence", "plots", "cards", "stage")
+_SHARED_STYLES = ("base", "transport", "drawing", "evidence", "plots", "effect", "cards", "stage")
 
 
 def _read(name: str) -> str:

@@ -62,6 +62,24 @@ def scatter(
     }
 
 
+def with_band(
+    x_label: str,
+    x: np.ndarray,
+    y_label: str,
+    y: np.ndarray,
+    at: np.ndarray,
+    lines: np.ndarray,
+    unadjusted: np.ndarray | None,
+) -> Scatter:
+    """The points with an effect. ``lines`` are its heights ``at``, and those of its two bounds."""
+    plot = scatter(x_label, x, y_label, y, {}, (at, lines[0]))
+    u, low, high = _scaled(at, x), _scaled(lines[1], y), _scaled(lines[2], y)
+    plot["band"] = _pairs(np.append(u, u[::-1]), np.append(low, high[::-1]))
+    plot["line"] = [] if unadjusted is None else _pairs(u, _scaled(unadjusted, y))
+    plot["lineLabel"], plot["curveLabel"] = "plain regression", "effect, with 95% band"
+    return plot
+
+
 def _axis(label: str, values: np.ndarray) -> Axis:
     return {"label": label, "low": _number(values.min()), "high": _number(values.max())}
 

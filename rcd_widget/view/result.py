@@ -92,25 +92,33 @@ def edge_blocks(
     if not findings.edges:
         return [text("RCD drew no edge. That does not show that the variables are unrelated.")]
     explained = len(findings.edges) <= _MOST_EXPLAINED
+    sized = any(edge.kind == "directed" for edge in findings.edges)
     rows: list[Row] = []
     for found in supported_first(findings):
         name = edge_name(found, labels)
-        why = button(name, ask_why(found.source, found.target), label=f"Why {name}?", style="link")
+        action = ask_why(found.source, found.target)
+        why = button(name, action, label=f"Why {name}?", style="link edge-name")
         account = styled(found.reason if explained else found.account.value, "remark")
-        share = shares(found, stability) if stability else [styled("not run", "hint")]
-        rows.append(([why], [STANDINGS[found.standing], account], direct_effect(found), share))
-    notes = [
-        "Effect: of raising the cause by 1, with a 95% interval that takes the graph as right."
-    ]
+        size = [direct_effect(found)] if sized else []
+        share = [shares(found, stability)] if stability else []
+        rows.append(([why], [STANDINGS[found.standing], account], *size, *share))
+    header, notes = ["Edge", "Standing"], []
+    if sized:
+        header.append("Direct effect")
+        notes.append(
+            "Direct effect: of raising the cause by 1, by this arrow alone. Its 95% interval takes "
+            "the graph as right."
+        )
     if stability:
+        header.append("Stability")
         notes.append(
             f"Stability: the share of {count(stability.fitted, 'subsample')} in which the search "
             "drew the edge. A stable edge can still be wrong."
         )
     return [
-        table(("Edge", "Standing", "Effect", "Stability"), rows),
+        table(header, rows),
         *(text(note, style="warning") for note in (stability.notes if stability else ())),
-        text(" ".join(notes), style="hint"),
+        *([text(" ".join(notes), style="hint")] if notes else ()),
         *(_undrawn(findings, labels, stability) if stability else ()),
     ]
 

@@ -69,6 +69,7 @@ class EdgeLook(TypedDict, total=False):
     mark: str  # a few characters drawn on the edge
     sketch: list[float]  # the shape of a curved effect, as heights from 0 to 1
     tone: str
+    path: str  # its part in an effect: "causal", "open", "closed" or "aside"
     action: Action
 
 
@@ -171,6 +172,8 @@ class Scatter(TypedDict):
     line: list[tuple[float, float]]
     curve: list[tuple[float, float]]
     curveLabel: str
+    lineLabel: NotRequired[str]
+    band: NotRequired[list[tuple[float, float]]]  # the outline of an interval around the curve
     thinned: str
 
 
@@ -318,6 +321,7 @@ class View(TypedDict):
     frame: Frame
     layout: Positions
     result: Headline | None  # in the Result view
+    roles: NotRequired[Mapping[str, str]]  # each marked variable's part in the effect on show
     why: Why | None
     notice: Sequence[Block]  # what the last edit changed
     answers: Mapping[int, Answer] | None  # by step, in predict mode

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from ..analysis.effects import Effect
 from ..analysis.findings import EdgeFinding, Findings
@@ -11,11 +11,11 @@ from .blocks import styled
 from .shapes import Part, Row
 from .words import listed, number
 
-EFFECTS_HEADER = ("Cause", "Effect", "Estimate", "95% interval")
 EFFECTS_KEY = (
-    "How far the effect moves, by all paths, when the cause rises by 1. Each row takes the whole "
+    "How far the effect moves, by all paths, when the cause rises by 1. Each estimate takes the "
+    "whole "
     "graph at its word: every arrow as a cause, and every ↔ as a hidden one, even if it is "
-    "tentative."
+    "tentative. A pair that is not listed may still have an effect."
 )
 STANDINGS = {
     "supported": styled("✓ supported", "good"),
@@ -64,13 +64,26 @@ def undrawn_edges(
     return sorted(others, reverse=True)
 
 
-def effect_row(effect: Effect, labels: Mapping[str, str], doubt: str = "") -> Row:
-    """The cells under `EFFECTS_HEADER`. ``doubt`` goes before the rest of the note."""
+def effects_table(
+    effects: Sequence[Effect],
+    labels: Mapping[str, str],
+    doubt: Callable[[Effect], str] | None = None,
+) -> tuple[list[str], list[Row]]:
+    """The header and the rows. What ``doubt`` says of an effect opens its note."""
+    intervals = any(effect.low is not None for effect in effects)
+    rows = [_effect_row(each, labels, intervals, doubt(each) if doubt else "") for each in effects]
+    return ["Cause", "Effect", "Estimate", *["95% interval"] * intervals], rows
+
+
+def _effect_row(effect: Effect, labels: Mapping[str, str], intervals: bool, doubt: str) -> Row:
     held = [labels[name] for name in effect.adjusted_for]
     holds = f"Holds {listed(held, most=len(held))} fixed. " * bool(held)
-    note = styled((doubt + (effect.reason or holds + effect.caution)).strip(), "remark")
+    reason = effect.reason and f"{effect.reason} {effect._basis * (not effect.method)}"
+    note = styled((doubt + (reason or holds + effect.caution)).strip(), "remark")
     size = "cannot be estimated" if effect.estimate is None else number(effect.estimate)
-    return labels[effect.cause], labels[effect.effect], [size, note], _interval(effect)
+    estimate: list[Part] = ["curved" if effect.curve and effect.reason else size, note]
+    cells = labels[effect.cause], labels[effect.effect], estimate
+    return (*cells, _interval(effect)) if intervals else cells
 
 
 def _interval(of: Effect | EdgeFinding) -> str:

@@ -10,8 +10,10 @@ from ..analysis.effects import Effects
 from ..data.phrases import count
 from .blocks import styled, table, text
 from .shapes import Block, SweepPoint
-from .tables import EFFECTS_HEADER, EFFECTS_KEY, effect_row
+from .tables import EFFECTS_KEY, effects_table
 from .words import figure
+
+_ANY_PAIR = "To see how large an effect the data still allow, choose a cause and an outcome."
 
 
 def sweep_blocks(sweep: AlphaLevels, current_alpha: float) -> list[Block]:
@@ -43,7 +45,6 @@ def sweep_blocks(sweep: AlphaLevels, current_alpha: float) -> list[Block]:
 def effects_blocks(effects: Effects, labels: Mapping[str, str], resampled: bool) -> list[Block]:
     heading = styled("Total effects. ", "strong")
     if not effects:
-        return [text(heading, "No variable has an ancestor, so there is no effect to estimate.")]
+        return [text(heading, f"The graph joins no pair. {_ANY_PAIR}")]
     intervals = "" if resampled else " Run stability for intervals."
-    rows = (effect_row(effect, labels) for effect in effects)
-    return [text(heading, EFFECTS_KEY + intervals), table(EFFECTS_HEADER, rows)]
+    return [text(heading, EFFECTS_KEY + intervals), table(*effects_table(effects, labels))]

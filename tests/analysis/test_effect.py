@@ -11,13 +11,12 @@ from drawn_models import drawn, model_showing, sample
 from joblib import parallel_config
 
 from rcd_widget import RCD, Knowledge, World, example, stability, total_effects
-from rcd_widget.analysis import stability as resampling
-from rcd_widget.analysis.effects import Reading, answer
+from rcd_widget.analysis.effects.answers import answer_among
+from rcd_widget.analysis.reading import Reading
 from rcd_widget.cli import main
 from rcd_widget.engine.effects.estimator import Estimator
 from rcd_widget.engine.graph import Graph
-from rcd_widget.engine.work import finish
-from rcd_widget.export.saved import SavedRun, dump_run, load_run
+from rcd_widget.export.saved import SavedRun, dump_run, load_run, save_run
 from rcd_widget.limits import MIN_ROWS
 
 pytestmark = pytest.mark.filterwarnings("ignore::rcd_widget.DataWarning")
@@ -31,9 +30,7 @@ def ask(model, cause, outcome, *others):
     graphs = [
         Graph(names, frozenset(map(tuple, a)), frozenset(map(frozenset, p))) for a, p in others
     ]
-    found = tuple((graph, graph.directed) for graph in graphs)
-    resampled = resampling.Stability((), len(found), (), frozenset(), {}, None, None, found)
-    return finish(answer(model.run_, cause, outcome, resampled))
+    return answer_among(model.run_, cause, outcome, [(g, g.directed) for g in graphs])
 
 
 @pytest.fixture(scope="module")
@@ -75,6 +72,32 @@ def test_the_search_is_resampled_once_for_a_model_on_any_number_of_workers(chain
     assert (calls[-1], first) == ((20, 20), chain.effect("A", "B"))
     model.effect("B", "C", progress=pytest.fail)
     assert model.fit(CHAIN * [1, 2, 1]).effect("A", "B").high == pytest.approx(2 * first.high)
+
+
+def test_stability_serves_effects_too_and_both_give_one_interval(monkeypatch):
+    model = RCD().fit(CHAIN)
+    listed = total_effects(model, stability(model, resamples=22))[1]
+    monkeypatch.setattr("rcd_widget.analysis.stability.refit_all", pytest.fail)
+    effect = model.effect("A", "C")
+    assert (listed.effect, listed.low, listed.high) == ("C", effect.low, effect.high)
+
+
+def test_a_poor_fit_of_the_model_is_part_of_the_answer(chain):
+    assert chain.effect("A", "B").caution == ""
+    bent = CHAIN.assign(B=np.cbrt(CHAIN.A) + CHAIN.B / 50, C=np.cbrt(CHAIN.A) ** 2 + CHAIN.C / 50)
+    model = RCD(knowledge="A -> B").fit(bent)
+    assert "fits this table poorly" in model.effect("A", "B").caution
+
+
+def test_the_report_answers_what_was_asked_and_can_withhold_values(trial):
+    model = RCD(knowledge="randomised: treat").fit(trial.assign(treat=4321 + trial.treat))
+    assert "Effects asked for" not in model.report().html()
+    sentence = model.effect("treat", "score").sentence
+    assert sentence in model.report().html()
+    assert "print(model.effect(&quot;treat&quot;, &quot;score&quot;))" in model.report().html()
+    private = model.report(values=False).html()
+    assert "per unit of treat" in private and "4321" not in private
+    assert "Effects asked for" not in model.fit(trial).report().html()
 
 
 def test_rival_graphs_widen_the_interval_and_are_shown():
@@ -137,6 +160,11 @@ def test_an_instrument_is_used_and_its_assumption_named():
     weak = ask(model_showing(sample("f", ZA=0.01, AB=0.5, fA=1, fB=1), edits), "A", "B")
     assert weak.estimate is None
     assert "moves it too little" in weak.reason
+    # What the search draws of this world, in which Z might as well act on B directly.
+    data, edits = sample("f", ZA=1, AB=0.5, fA=1, fB=1), drawn(["ZA", "ZB"], ["AB"])
+    unsure = ask(model_showing(data, edits), "A", "B")
+    assert unsure.estimate is None
+    assert f"it is an instrument, and the effect is {effect.estimate:.3g}" in unsure.reason
 
 
 def test_the_front_door_is_used_and_each_arrow_has_one_value():
@@ -249,3 +277,8 @@ def test_the_command_prints_the_answer(chain, tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["low"] == pytest.approx(chain.effect("A", "C").low)
     assert main(["effect", path, "A", "D"]) == 1
     assert 'There is no variable "D"' in capsys.readouterr().err
+    saved = save_run(SavedRun(chain.run_, asked=(("C", "A"),)), tmp_path / "chain.rcd")
+    page = tmp_path / "report.html"
+    assert main(["report", str(saved), "-o", str(page), "--effect", "A", "C"]) == 0
+    for question in ("CA", "AC"):
+        assert chain.effect(*question).sentence in page.read_text(encoding="utf-8")

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from rcd_widget import RCD, World, example, simulate
-from rcd_widget.analysis.effects import Reading
 from rcd_widget.analysis.findings import Account, assess, findings_of
+from rcd_widget.analysis.reading import Reading
 from rcd_widget.data.table import prepared
 from rcd_widget.engine.run import Search
 from rcd_widget.engine.work import finish

@@ -11,17 +11,18 @@ it, always on the whole table. The interval covers 95% of those answers taken to
 """
 
 from .answers import answer, check_question, estimate_effects, needs_resamples
-from .reading import Reading
+from .paths import Paths, paths_of
 from .records import Band, Effect, Effects, Rival
 
 __all__ = [
     "Band",
     "Effect",
     "Effects",
-    "Reading",
+    "Paths",
     "Rival",
     "answer",
     "check_question",
     "estimate_effects",
     "needs_resamples",
+    "paths_of",
 ]

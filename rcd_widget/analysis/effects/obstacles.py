@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from ...data.phrases import listing, quote, series
@@ -10,7 +12,7 @@ from ...engine.effects.estimands import total_estimands
 from ...engine.knowledge import Knowledge
 from ...engine.steps import Names
 from ...errors import KnowledgeError
-from .reading import Reading
+from ..reading import Reading
 from .wording import figure
 
 
@@ -52,6 +54,7 @@ def obstacle(reading: Reading, cause: str, outcome: str) -> Obstacle:
             f"The arrow's own slope, {figure(reading.coefficient(*arrow)[0])}, is only the direct "
             "part, with the other causes held fixed. The total adds whatever passes through them."
         )
+    advice += islice(_possible_instruments(reading, cause, outcome), 1)
     statements = _settling(reading, cause, outcome, blocking)
     if statements:
         options = series([f"“{statement}”" for statement in statements], "or")
@@ -59,6 +62,23 @@ def obstacle(reading: Reading, cause: str, outcome: str) -> Obstacle:
     else:
         advice.append("Measuring the hidden cause would settle it.")
     return Obstacle(reason, " ".join(advice), statements)
+
+
+def _possible_instruments(reading: Reading, cause: str, outcome: str) -> Iterator[str]:
+    """An effect that hides under a ↔ makes the search join the cause's parents to the outcome too.
+
+    The data cannot tell such an arrow from a real one, so this answer comes only as a condition.
+    """
+    diagram = reading.diagram
+    for name in diagram.ordered({*diagram.parents(cause)} & {*diagram.parents(outcome)}):
+        found = reading.estimator.total(diagram.erasing((name, outcome)), cause, outcome)
+        if found and found.estimand.first.instrument == name:
+            value, margin = float(found.estimate.value), float(found.estimate.margin)
+            yield (
+                f"If {quote(name)} affects {quote(outcome)} only through {quote(cause)}, which the "
+                f"data cannot show, it is an instrument, and the effect is {figure(value)} per "
+                f"unit (95% interval: {figure(value - margin)} to {figure(value + margin)})."
+            )
 
 
 def _settling(reading: Reading, cause: str, outcome: str, blocking: Names) -> tuple[str, ...]:

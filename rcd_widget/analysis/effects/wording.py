@@ -8,8 +8,8 @@ import numpy as np
 
 from ...data.phrases import count, series
 from ...engine.effects.estimands import Estimand
+from ..reading import Reading
 from .pooling import Vote
-from .reading import Reading
 from .records import Band, Effect
 
 _RISE = 0.1  # the rise in a logged cause that a sentence speaks of

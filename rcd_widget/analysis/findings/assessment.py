@@ -10,7 +10,7 @@ from ...engine.graph_text import ordered_arrows, ordered_pairs
 from ...engine.history import History
 from ...engine.run import Run
 from ...engine.work import Share, Work, finish
-from ..effects import Reading
+from ..reading import Reading
 from .edges import Judge, in_poor_company
 from .probe import Probe
 from .records import EdgeFinding, EdgeKind, Findings

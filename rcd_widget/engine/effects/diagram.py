@@ -68,6 +68,11 @@ class Diagram:
         """The same diagram, if no ↔ hides one of ``arrows``."""
         return Diagram(self.graph, self._ancestors, self.constraints, {*self._absent, *arrows})
 
+    def erasing(self, arrow: Arrow) -> Diagram:
+        """The same diagram, if one of its drawn arrows is false."""
+        graph = replace(self.graph, directed=self.graph.directed - {arrow})
+        return Diagram(graph, graph.directed, self.constraints, self._absent)
+
     def confounding(self, pairs: Set[Pair]) -> Diagram:
         """The same diagram, if ``pairs`` are confounded too."""
         graph = replace(self.graph, confounded=self.graph.confounded | pairs)

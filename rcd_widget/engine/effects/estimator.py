@@ -23,6 +23,7 @@ from .estimands import Estimand, Slope, direct_estimands, total_estimands
 CONFIDENCE = 0.95
 _WEAK_INSTRUMENT = 10.0  # the usual least value of the first stage's F statistic
 _ROWS_PER_BEND = 10
+_SPARE_BENDS = 2  # beyond those that BIC picks, since a band allows for no smoothing bias
 _ROUNDING = 1e-9  # for columns of unit variance
 
 
@@ -137,9 +138,9 @@ class Estimator:
         fits = [fit for fit in tried if fit]
         if not fits:
             return None
-        # One bend more than Akaike's criterion picks, since the band allows for no smoothing bias.
-        costs = [self.rows * np.log(f.errors.var() + _ROUNDING) + 2 * len(f.values) for f in fits]
-        fit = fits[min(int(np.argmin(costs)) + 1, len(fits) - 1)]
+        price = math.log(self.rows) / self.rows
+        costs = [math.log(fit.errors.var() + _ROUNDING) + price * len(fit.values) for fit in fits]
+        fit = fits[min(int(np.argmin(costs)) + _SPARE_BENDS, len(fits) - 1)]
         places = (at - self._medians[slope.cause]) / self._scales[slope.cause]
         terms = [Curve(tuple(basis.knots), tuple(row)) for row in basis.at_knots[: len(fit.values)]]
         change = np.array([term(places) - term(0.0) for term in terms]).T
@@ -147,11 +148,10 @@ class Estimator:
         unit = self._scales[slope.outcome]
         return Estimate(change @ fit.values * unit, np.sqrt(np.abs(variance)) * unit, fit.freedom)
 
-    def residual(self, name: str, held: Names) -> np.ndarray:
-        """The column with ``held`` at their means, in its own units."""
-        space, column = self._space(held), self._columns[name]
-        left = column - space @ (space.T @ column) + column.mean()
-        return left * self._scales[name] + self._medians[name]
+    def net_of(self, values: np.ndarray, held: Names) -> np.ndarray:
+        """``values``, less what ``held`` explains of them beyond their mean."""
+        space, centred = self._space(held), values - values.mean()
+        return values - space @ (space.T @ centred)
 
     def _space(self, held: Names) -> np.ndarray:
         """An orthonormal basis (rows × terms) of the intercept and what is held fixed."""

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 
 from ...analysis.alphas import AlphaLevels
-from ...analysis.effects import estimate_effects
+from ...analysis.effects import answer, estimate_effects
 from ...analysis.findings import Findings
 from ...analysis.findings.records import Grade
 from ...analysis.jobs import Problem
 from ...analysis.stability import Stability
+from ...engine.graph import Arrow
 from ...engine.picture.svg import as_image
 from ...engine.run import Run
 from ...engine.work import Work
@@ -23,6 +24,7 @@ from ..code import python_code
 from ..files import write_atomically
 from ..privacy import findings_without_values
 from . import inputs, results
+from .answers import answers
 from .markup import Html, element, joined, paragraph, section
 from .methods import CITATION, methods
 
@@ -84,16 +86,21 @@ def build_report(
     code: str = "",
     layout: Mapping[str, tuple[float, float]] | None = None,
     values: bool = True,
+    asked: Sequence[Arrow] = (),
 ) -> Work[Report]:
     """By default the graph is in causal order, and the code expects a variable called ``data``.
 
     Without ``values`` no value of a row is quoted. Any ``code`` must then be written that way too.
+    Each (cause, outcome) in ``asked`` gets a full answer.
     """
     findings = findings if values else findings_without_values(findings)
-    code = code or python_code(run, values=values)
+    code = code or python_code(run, values=values, asked=asked)
     if sweep is not None and not (isinstance(sweep, AlphaLevels) and _swept(sweep, run)):
         raise ValueError("sweep must be alpha_sweep(model) of this very model, or None.")
-    effects = yield from estimate_effects(run, None, stability)
+    effects = yield from estimate_effects(run, stability)
+    answered = []
+    for question in asked:
+        answered.append((yield from answer(run, *question)))
     graph = result_svg(run, layout)
     yield 1, 1
     title = f"Causal structure of {title}" if title else "Causal structure"
@@ -103,6 +110,7 @@ def build_report(
         results.verdict(findings),
     )
     below = (
+        answers(run, answered, values),
         results.edges(run, findings, stability),
         results.total_effects(run, findings, effects),
         results.resamples(run, stability),

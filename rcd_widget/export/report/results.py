@@ -70,6 +70,8 @@ def total_effects(run: Run, findings: Findings, effects: Effects) -> Html:
     def doubt(effect: Effect) -> str:
         if effect.estimate is None:
             return "Taking a tentative ↔ at its word: " * (effect.cause in unexplained)
+        if effect.method == "randomised":
+            return "The cause was randomised. "
         reach = below[effect.cause]
         rests = any(a in reach and effect.effect in below[b] for a, b in doubted)
         return "Runs through a tentative arrow. " * (rests or effect.effect not in reach)
@@ -77,8 +79,7 @@ def total_effects(run: Run, findings: Findings, effects: Effects) -> Html:
     key = tables.EFFECTS_KEY
     if len(effects) > _MOST_EFFECTS:
         key += f" These are the first {_MOST_EFFECTS} of {len(effects):,}. total_effects gives all."
-    rows = (tables.effect_row(each, label, doubt(each)) for each in effects[:_MOST_EFFECTS])
-    listed = table(tables.EFFECTS_HEADER, rows, "effects")
+    listed = table(*tables.effects_table(effects[:_MOST_EFFECTS], label, doubt), "effects")
     return section("Total effects", paragraph(key, style="faint"), listed)
 
 

@@ -41,6 +41,8 @@ class Sheet:
             yield "columns and rows"
         if self.bookmark.choices and self.bookmark.choices != other.bookmark.choices:
             yield count(len(self.bookmark.choices), "predict answer")
+        if not set(self.bookmark.asked) <= set(other.bookmark.asked):
+            yield f"{count(len(self.bookmark.asked), 'effect')} asked for"
 
     def placed(self, other: Sheet) -> Iterator[str]:
         """The positions and the step, where they differ from those in ``other``."""
@@ -95,7 +97,9 @@ class Kept:
     def entries(self) -> str:
         """Text that is equal for the same entries from the same panel, whatever the place."""
         sheets = [
-            replace(sheet, bookmark=Bookmark(choices=sheet.bookmark.choices))
+            replace(
+                sheet, bookmark=Bookmark(choices=sheet.bookmark.choices, asked=sheet.bookmark.asked)
+            )
             for sheet in self.sheets.values()
         ]
         return repr((self.origin, self.place_only, sheets, self.world))
@@ -155,6 +159,7 @@ def _sheet(document: Any) -> Sheet:
         bool(mark["arranged"]),
         bool(mark["predicting"]),
         {int(index): int(choice) for index, choice in mark["choices"].items()},
+        tuple((_text(cause), _text(outcome)) for cause, outcome in mark.get("asked", ())),
     )
     return Sheet(
         _text(document["title"]),

@@ -130,7 +130,11 @@ class ExportSection(Section):
         self._task.start("Writing", work, partial(self._send, "rcd-report.html", "text/html"))
 
     def _show_code(self) -> None:
-        self._say(snapshots.code(self.finished_result()), "code")
+        self._say(snapshots.code(self.finished_result(), self.viewer), "code")
 
     def _download_code(self) -> None:
-        self._send("rcd_run.py", "text/x-python", snapshots.code(self.finished_result()).encode())
+        self._send(
+            "rcd_run.py",
+            "text/x-python",
+            snapshots.code(self.finished_result(), self.viewer).encode(),
+        )

@@ -111,6 +111,10 @@ class KnowledgeSection(Section):
             raise KnowledgeError(f"{statement} was not added. {error}") from error
         self._add(statement)
 
+    def add(self, statements: str) -> None:
+        """Add statements in their text form."""
+        self._add(*Knowledge.parse(statements, self._request().table.source_columns).statements)
+
     def _add(self, *statements: Statement) -> None:
         columns = self._request().table.source_columns
         self._apply(add_to_text(self.session.draft, *statements, names=columns))

@@ -23,12 +23,15 @@ from ..controls import MustWait, Section, Task, classed, line_up, sized
 from ..session import Event, Result, Session
 from ..snapshots import report_of
 from ..viewer import Viewer
+from .effect import EffectChooser
 
 
 class ResultSection(Section):
-    """``remedy`` prepares the table anew, and ``open_knowledge`` opens that section."""
+    """``remedy`` prepares the table anew, ``open_knowledge`` opens that section, and
+    ``add_knowledge`` adds a statement to it.
+    """
 
-    follows = (Event.RUN, Event.FINDINGS)
+    follows = (Event.RUN, Event.FINDINGS, Event.EFFECT)
 
     def __init__(
         self,
@@ -37,12 +40,14 @@ class ResultSection(Section):
         analyses: Analyses,
         remedy: Callable[[Remedy], None],
         open_knowledge: Callable[[], None],
+        add_knowledge: Callable[[str], None],
     ) -> None:
         # Before the base class starts to watch, so that stale work goes before any redraw.
         session.watch(self._drop_work, Event.RUN)
         super().__init__(session, viewer)
         classed(self.box, "is-view")
         self._analyses, self._remedy = analyses, remedy
+        self._add_knowledge = add_knowledge
         self._advice = {
             "Check stability": self._run_stability,
             "Add prior knowledge": open_knowledge,
@@ -58,6 +63,7 @@ class ResultSection(Section):
         self._seed = widgets.BoundedIntText(0, max=10**9, description="Seed", layout=sized(8))
         self._view = self.blocks(self._act)
         self._task = Task(self)
+        self._effect = EffectChooser(self, self._analyses, self._add_knowledge)
         return [
             line_up(
                 self.button("Run stability", self._run_stability),
@@ -67,6 +73,7 @@ class ResultSection(Section):
             ),
             self._task.box,
             self.problem_line(),
+            self._effect.box,
             self._view,
             line_up(self._resamples, self._seed),
         ]
@@ -80,6 +87,7 @@ class ResultSection(Section):
             stability = (running and self._so_far) or analyses.stability
             blocks += edge_blocks(analyses.findings, result.run.table.labels, stability)
         self._view.show(*blocks)
+        self._effect.refresh()
 
     def _asked_for(self, result: Result) -> list[Block]:
         analyses, run = self._analyses, result.run
@@ -130,6 +138,8 @@ class ResultSection(Section):
 
     def _show(self, asked: str) -> None:
         self._asked = asked
+        if asked:
+            self.viewer.ask_effect(None)  # or its answer would push this out of sight
         self.refresh_if_open()
 
     def _begin(self) -> tuple[Result, Task]:
@@ -175,7 +185,7 @@ class ResultSection(Section):
             self._show("effects")
 
         result, task = self._begin()
-        work = estimate_effects(result.run, result.evidence, self._analyses.stability)
+        work = estimate_effects(result.run, self._analyses.stability)
         task.start("Estimating", work, done)
 
     def _download_report(self) -> None:

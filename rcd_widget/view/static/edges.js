@@ -13,6 +13,7 @@ import { behind } from "./geometry.js";
  * @property {string} [mark]
  * @property {number[]} [sketch] The shape of a curved effect, as heights from 0 to 1.
  * @property {string} [tone]
+ * @property {"causal" | "open" | "closed" | "aside"} [path] Its part in the effect on show.
  * @property {boolean} [fresh]
  * @property {number} [lane] 1 bends it clear of another edge on its pair.
  * @property {import("./dom.js").Action} [action]
@@ -48,6 +49,7 @@ const look = (edge) =>
     `is-${edge.kind}`,
     edge.given && `is-${edge.given}`,
     edge.tone && `is-${edge.tone}`,
+    edge.path && `on-${edge.path}`,
     edge.fresh && "is-fresh",
   );
 
@@ -104,6 +106,9 @@ const MEANINGS = [
   [{ kind: "poor-fit" }, "poor fit"],
   [{ kind: "arrow", given: "typed" }, "given"],
   [{ kind: "arrow", given: "implied" }, "implied"],
+  [{ kind: "arrow", path: "causal" }, "causal path"],
+  [{ kind: "arrow", path: "open" }, "open back door"],
+  [{ kind: "arrow", path: "closed" }, "closed back door"],
 ];
 
 /**
@@ -116,9 +121,9 @@ export function legend(edges, always = [], roles = []) {
   const [start, control, end] = [2, 15, 29].map((x) => ({ x, y: 7 }));
   const sample = (...drawing) =>
     svg("svg", { viewBox: "0 0 31 14", class: classes("sample"), "aria-hidden": "true" }, drawing);
-  const used = ({ kind, given }) =>
-    given
-      ? edges.some((edge) => edge.given === given)
+  const used = ({ kind, given, path }) =>
+    given || path
+      ? edges.some((edge) => (given ? edge.given === given : edge.path === path))
       : always.includes(kind) || edges.some((edge) => edge.kind === kind);
   const pill = () =>
     svg("rect", { class: classes("pill"), x: 15, y: 1, width: 12, height: 12, rx: 6 });

@@ -11,6 +11,12 @@ const HINTS = {
   ancestor: "Click cause, then effect.",
   "not-ancestor": "Click A, then B: A ↛ B.",
 };
+const PARTS = [
+  ["cause", "cause"],
+  ["outcome", "outcome"],
+  ["held", "held fixed"],
+  ["instrument", "instrument"],
+];
 const FEW_EDGES = 25;
 const FEW_NODES = 6;
 const ZOOM = 1.5;
@@ -51,8 +57,15 @@ function drawKey(view, edges) {
   return key;
 }
 
-function drawLegend({ frame, result }, edges) {
-  if (result) return legend(edges);
+function drawLegend({ frame, result, roles: parts = {} }, edges) {
+  if (result) {
+    const used = PARTS.filter(([part]) => Object.values(parts).includes(part));
+    return legend(
+      edges,
+      [],
+      used.map(([part, meaning]) => [`is-${part}`, meaning]),
+    );
+  }
   const ancestors = frame.stage === "ancestors";
   const roles = [["is-subset", ancestors ? "in U" : "the pair"]];
   const common = frame.subject.some((part) => part.term === "H_U");
@@ -107,12 +120,13 @@ export function createGraphPane(act, resize) {
     const pick = answers && tool === "why" ? null : { type: "pick" };
     const role = (name) =>
       frame.subset.includes(name) ? "subset" : frame.removed.includes(name) && "removed";
+    const parts = new Map(Object.entries(view.roles ?? {}));
     const nodes = outline.names.map((name, i) => ({
       name,
       label: outline.labels[i],
       x: layout[name][0],
       y: layout[name][1],
-      role: !result && role(name),
+      role: result ? parts.get(name) : role(name),
     }));
     const shown = finder.narrow(nodes, drawing.edges);
     const asked = (name) => name === shown.found || view.why?.pair.includes(name);
@@ -130,7 +144,8 @@ export function createGraphPane(act, resize) {
       [pick, tool],
       () => pick && html("span", { class: classes(tool !== "why" && "is-active") }, HINTS[tool]),
     );
-    const kinds = [...new Set(shown.edges.map((e) => `${e.kind}${e.given}${e.tone}${!e.sketch}`))];
+    const looks = shown.edges.map((e) => `${e.kind}${e.given}${e.tone}${e.path}${!e.sketch}`);
+    const kinds = [...new Set([...looks, ...parts.values()])];
     key.show([frame.stage, frame.removed.length > 0, view.outline.lines, kinds, !result], () =>
       drawKey(view, shown.edges),
     );

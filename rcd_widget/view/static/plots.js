@@ -27,7 +27,8 @@ const through = (name, points) =>
 const scale = (name, { label, low, high }) =>
   box(name, html("span", {}, low), html("b", { title: label }, label), html("span", {}, high));
 
-export function drawPairPlot({ x, y, points, marked, line, curve, curveLabel, thinned }) {
+export function drawPairPlot(plot) {
+  const { x, y, points, marked, line, lineLabel, curve, curveLabel, band, thinned } = plot;
   const label = `${y.label} against ${x.label}`;
   const dots = (name, some) =>
     svg("path", { class: classes(name), d: some.map((point) => `M${at(point)}h.1`).join("") });
@@ -47,6 +48,7 @@ export function drawPairPlot({ x, y, points, marked, line, curve, curveLabel, th
           "aria-label": label,
         },
         dots("dots", points),
+        band && through("interval", band),
         through("straight", line),
         through("bent", curve),
         dots("suspect", marked),
@@ -55,7 +57,7 @@ export function drawPairPlot({ x, y, points, marked, line, curve, curveLabel, th
     scale("x-scale", x),
     box(
       "legend",
-      key("straight", "straight line"),
+      line.length > 0 && key("straight", lineLabel ?? "straight line"),
       key("bent", curveLabel),
       marked.length > 0 && key("suspect", `suspect: ${named.join(", ")}${marked[3] ? "…" : ""}`),
       thinned && html("span", {}, thinned),

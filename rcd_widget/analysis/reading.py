@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ...engine.effects.arrows import keeps_published_slopes
-from ...engine.effects.diagram import Diagram
-from ...engine.effects.estimands import Estimand, Slope, is_sole_path
-from ...engine.effects.estimator import Estimate, Estimator, Measured
-from ...engine.graph import Arrow
-from ...engine.run import Run
-from ..slopes import curve_between
+from ..engine.effects.arrows import keeps_published_slopes
+from ..engine.effects.diagram import Diagram
+from ..engine.effects.estimands import Estimand, Slope, is_sole_path
+from ..engine.effects.estimator import Estimate, Estimator, Measured
+from ..engine.graph import Arrow
+from ..engine.run import Run
+from .slopes import curve_between
 
 _CAUTIONS = (
     "This takes on trust that no hidden cause lies behind an arrow given as prior knowledge, "
