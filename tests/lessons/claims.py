@@ -128,6 +128,14 @@ def the_loop(lesson, text):
 
 
 def hidden_causes(lesson, text):
+    surveyed = RCD().fit(lesson.survey)
+    assert "hours ↔ score" in edges(surveyed)
+    assert surveyed.effect("hours", "score").estimate is None
+    assert np.polyfit(lesson.survey.hours, lesson.survey.score, 1)[0] > 4
+    effect = lesson.trial.model.effect("hours", "score")
+    assert (round(2 * effect.estimate), effect.adjusted_for) == (4, ("grade",))
+    assert 0 < effect.low < 2 < effect.high
+
     assert p_independent(lesson.days, "ice cream", "sunburn") < 1e-6
     assert p_independent(lesson.days, "sunburn", "ice cream") < 1e-6
 

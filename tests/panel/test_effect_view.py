@@ -99,7 +99,7 @@ def test_cancelled_resampling_can_be_started_again():
     control(panel, "on").value = "B"
     control(panel, "Cancel").click()
     work_through(panel)
-    assert "Raising A" not in on_screen(panel)
+    assert "effect-answer" not in on_screen(panel)
     press(panel, "Start again")
     work_through(panel)
-    assert "Raising A by 1 raises B" in on_screen(panel)
+    assert panel.model.effect("A", "B").sentence in on_screen(panel)
