@@ -83,6 +83,24 @@ def test_nodes_keep_apart_and_edges_go_round_them(arrange):
     assert sum(box.count_contains(shafts) for box in boxes) == 0
 
 
+@pytest.mark.parametrize("arrows", [2, 14, 40])
+def test_twelve_long_names_are_whole_and_apart_on_a_page(arrows):
+    world = simulate(12, 3, arrows, rows=1, seed=arrows).truth
+    long = {name: f"household income {name:>3}".replace("  ", " _") for name in world.names}
+    directed = frozenset((long[a], long[b]) for a, b in world.directed)
+    pairs = frozenset(frozenset(map(long.get, pair)) for pair in world.confounded)
+    state = state_of(tuple(long.values()), arrows=directed, confounded=pairs)
+    layout = causal_order(state.names, directed, pairs)
+    assert all(layout[cause][1] < layout[effect][1] for cause, effect in directed)
+    figure = draw_graph(state, layout=layout)
+    (axes,) = figure.axes
+    boxes = [p.get_bbox() for p in axes.patches if isinstance(p, FancyBboxPatch)]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 12
+    written = " ".join(text.get_text() for text in axes.texts)
+    assert all(name in written for name in state.names)
+    assert figure.get_figwidth() < 12
+
+
 def test_nodes_on_one_spot_still_give_a_figure_of_ordinary_size():
     state = state_of("AB", arrows=frozenset({("A", "B")}))
     assert max(draw_graph(state, layout={"A": (0, 0), "B": (0, 0)}).get_size_inches()) < 6

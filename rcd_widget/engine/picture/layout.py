@@ -10,11 +10,15 @@ import networkx as nx
 import numpy as np
 
 from ..graph_text import Arrow
+from .untangling import untangled
 
 Point = tuple[float, float]
 Layout = dict[str, Point]
 _MOST_LINES_AVOIDED = 15  # past this no spot is clear of them
 _MOST_IN_A_ROW = 7
+_MOST_UNTANGLED = 16
+_LETTERS_IN_A_ROW = 48  # in the panel, on a laptop
+_LETTERS_IN_A_LINE = 12  # of a node, which wraps a longer name
 _MOST_ON_TWO_ARCS = 30
 _SWEEPS = 6
 
@@ -81,21 +85,37 @@ def _overlap(spot: Point, others: Iterable[Point], room: float) -> float:
     return max(0.0, room - min((math.dist(spot, other) for other in others), default=room))
 
 
-def causal_order(names: Sequence[str], links: Iterable[Arrow]) -> Layout:
-    """Layers, with causes above their effects and each node near those it is linked to."""
+def causal_order(
+    names: Sequence[str], links: Iterable[Arrow], pairs: Iterable[Collection[str]] = ()
+) -> Layout:
+    """Layers, with causes above their effects and each node near those it is linked to.
+
+    ``pairs`` are joined by an edge that gives no order, such as ↔.
+    """
     graph = nx.DiGraph()
     graph.add_nodes_from(names)
     graph.add_edges_from(sorted(links))
     if not graph.edges:
         return circle(names)  # there is no order to show, and in a row any ↔ would be cramped
-    rows = _layers(graph, widest=max(_MOST_IN_A_ROW, math.isqrt(len(names))))
+    few = len(names) <= _MOST_UNTANGLED
+    letters = min(max(map(len, names)), _LETTERS_IN_A_LINE) + 4
+    widest = min(_LETTERS_IN_A_ROW // letters, 5) if few else _MOST_IN_A_ROW
+    rows = _layers(graph, max(widest, math.isqrt(len(names))))
+    if few:
+        places = untangled(rows, graph.edges, pairs, widest)
+        xs, ys = (_stretch(along) for along in zip(*places.values(), strict=True))
+        return dict(zip(places, zip(xs, ys, strict=True), strict=True))
+    return _by_barycentres(graph, rows)
+
+
+def _by_barycentres(graph: nx.DiGraph, rows: list[list[str]]) -> Layout:
+    """Sorting each row by where its neighbours are untangles the edges, at any size."""
     x: dict[str, float] = {}
 
     def pull(name: str) -> float:
         linked = [x[other] for other in nx.all_neighbors(graph, name) if other in x]
         return fmean(linked) if linked else x.get(name, 0.5)
 
-    # The barycentre method: sorting each row by where its neighbours are untangles the edges.
     for _ in range(_SWEEPS):
         for depth, row in enumerate(rows):
             row.sort(key=pull)

@@ -37,11 +37,16 @@ def place(positions: np.ndarray, halves: np.ndarray, room: float = 0.0) -> np.nd
     first, second = np.triu_indices(count, 1)
     apart = np.abs(positions[first] - positions[second]) * base
     needed = halves[first] + halves[second] + _NODE_GAP + room
-    # Two boxes are clear of each other once they are so along either axis.
-    scales = (needed / np.maximum(apart, 1e-9)).min(axis=1)
+    scales = needed / np.maximum(apart, 1e-9)
     # Nodes that were dragged onto each other stay there, since no sane canvas would part them.
-    largest = min(_LARGEST_SIDE / base[0], 3 + count / 8)
-    return positions * base * scales[scales <= largest].max(initial=1.0)
+    largest = min(_LARGEST_SIDE / base[0], 3 + count / 4)
+    across, down = scales[scales.min(axis=1) <= largest].T
+    # Two boxes are clear of each other once they are so along either axis. So each height leaves
+    # some pairs to be parted sideways. A page has more height than width to spare.
+    heights = np.linspace(1, largest, 60)
+    widths = np.array([across[down > height].max(initial=1.0) for height in heights])
+    best = np.argmin(2 * widths + heights)
+    return positions * base * (widths[best], heights[best])
 
 
 def route(

@@ -10,7 +10,7 @@ from html import escape
 import numpy as np
 
 from ..graph_text import Edges
-from .layout import Layout, causal_order, circle
+from .layout import Layout, causal_order
 from .looks import INK, PLAIN, Annotations, Stroke, graph_strokes
 from .scene import Box, Shape, Words, compose
 
@@ -38,7 +38,7 @@ def graph_svg(
 
 def result_layout(graph: Edges) -> Layout:
     """Causal order, or a ring if there is no arrow to give one."""
-    return causal_order(graph.names, graph.directed) if graph.directed else circle(graph.names)
+    return causal_order(graph.names, graph.directed, graph.confounded)
 
 
 def bare_graph_svg(graph: Edges) -> str | None:

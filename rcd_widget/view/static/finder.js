@@ -1,8 +1,9 @@
-// Finding one's way in a large graph: a variable by name, its neighbours alone, and no ↔.
+// Finding one's way in a large graph: a variable by name, its neighbours alone, or fewer edges.
 
 import { box, checkbox, classes, html, redraw } from "./dom.js";
 
 const touches = (name) => (edge) => edge.from === name || edge.to === name;
+const isTentative = (edge) => edge.tone === "tentative";
 
 /** One variable in the middle, with its causes above, its effects below and the rest beside it. */
 function around(name, nodes, edges) {
@@ -56,11 +57,12 @@ export function createFinder(act, changed) {
     act({ type: "follow", name: on ? found : undefined }),
   );
   const hide = checkbox("Hide ↔", false, () => changed());
+  const sure = checkbox("Supported only", false, () => changed());
   const who = html("b");
   const choices = box("tools found", who, near.element, follow.element);
 
   /** @param {import("./stage.js").View} view */
-  function update({ outline, following, result }) {
+  function update({ outline, following, result, drawing }) {
     if (JSON.stringify(names) !== JSON.stringify(outline.names)) {
       names = outline.names;
       redraw(
@@ -72,6 +74,7 @@ export function createFinder(act, changed) {
     }
     follow.input.checked = Boolean(following);
     follow.element.hidden = Boolean(result);
+    sure.element.hidden = !result || !drawing.edges.some(isTentative);
     choices.hidden = !input.value.trim();
     near.input.disabled = follow.input.disabled = !found;
     const words = found ?? "No such variable";
@@ -81,14 +84,24 @@ export function createFinder(act, changed) {
   /** The nodes and edges to draw. The edges are the same array for as long as they are equal. */
   function narrow(nodes, edges) {
     const centre = near.input.checked ? found : null;
-    const key = JSON.stringify([centre, hide.input.checked]);
+    const supported = sure.input.checked && !sure.element.hidden;
+    const key = JSON.stringify([centre, hide.input.checked, supported]);
     if (narrowed.all !== edges || narrowed.key !== key) {
-      const kept = edges.filter((edge) => !(hide.input.checked && edge.kind === "confounded"));
+      const kept = edges
+        .filter((edge) => !(hide.input.checked && edge.kind === "confounded"))
+        .filter((edge) => !(supported && isTentative(edge)));
       narrowed = { all: edges, key, edges: centre ? kept.filter(touches(centre)) : kept };
     }
     const shown = centre ? around(centre, nodes, narrowed.edges) : nodes;
     return { nodes: shown, edges: narrowed.edges, found, rearranged: Boolean(centre) };
   }
 
-  return { search: [input, options], choices, hide: hide.element, update, narrow };
+  return {
+    search: [input, options],
+    choices,
+    hide: hide.element,
+    sure: sure.element,
+    update,
+    narrow,
+  };
 }

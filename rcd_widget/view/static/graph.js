@@ -2,7 +2,9 @@
 
 import { classes, keyedList, pressable, svg } from "./dom.js";
 import { drawEcho, drawEdge, drawMark } from "./edges.js";
-import { createRouter, placeNodes } from "./geometry.js";
+import { cornerOf, createRouter } from "./geometry.js";
+import { FEW_NODES, LINE_HEIGHT, placeNodes } from "./nodes.js";
+import { attachTooltip } from "./tooltip.js";
 import { createViewport } from "./viewport.js";
 
 /** @typedef {import("./edges.js").Edge} Edge */
@@ -19,7 +21,6 @@ import { createViewport } from "./viewport.js";
  */
 
 const BASE_FONT = 13;
-const FEW_NODES = 12;
 
 /**
  * @param {import("./dom.js").Act} act
@@ -32,6 +33,7 @@ export function createGraph(act, zoomed = () => {}) {
   const above = svg("svg", { class: classes("above") }, groups.slice(2));
   const { element, canvas, zoomBy, centreOn } = createViewport(zoomed, above, below);
   element.setAttribute("role", "group");
+  attachTooltip(canvas, "whole", (name) => name);
   /** @type {Graph | null} */
   let graph = null;
   let [picked, dragged] = [null, null];
@@ -64,6 +66,7 @@ export function createGraph(act, zoomed = () => {}) {
     const { name, at } = dragged;
     graph = { ...graph, nodes: nodesNow() };
     dragged = null;
+    draw();
     if (at) act({ ...graph.drag, name, at });
     else if (graph.pick) pick(name);
   });
@@ -78,8 +81,13 @@ export function createGraph(act, zoomed = () => {}) {
     return graph.nodes.map((node) => (node.name === dragged.name ? { ...node, x, y } : node));
   }
 
-  function drawNode({ name, hidden, role, asked }) {
-    const { x, y, w, h, label } = drawn.placed.boxes.get(name);
+  function drawNode({ name, label = name, hidden, role, asked }) {
+    const box = drawn.placed.boxes.get(name);
+    const { x, y, w, h, lines } = box;
+    const { font } = drawn.placed.style;
+    const isCut = lines.join("") !== label;
+    const line = (text, i) =>
+      svg("tspan", { x, y: y + (i - (lines.length - 1) / 2) * font * LINE_HEIGHT }, text);
     // A pointer's click is handled above, where it can be told from a drag.
     const press = (event) => (event.type === "keydown" || !event.detail) && pick(name);
     const control = {
@@ -92,20 +100,32 @@ export function createGraph(act, zoomed = () => {}) {
       hidden && "is-hidden",
       (name === picked || asked) && "is-picked",
     );
-    const shape = { x: x - w, y: y - h, width: 2 * w, height: 2 * h, rx: hidden ? 3 : h };
+    const shape = {
+      x: x - w,
+      y: y - h,
+      width: 2 * w,
+      height: 2 * h,
+      rx: hidden ? 3 : cornerOf(box),
+    };
     return svg(
       "g",
-      { class: look, ...(graph.pick && control), pointerdown: (event) => grab(event, name) },
-      svg("title", {}, hidden ? `${name} (hidden)` : name),
+      {
+        class: look,
+        ...(isCut && { "data-whole": label, tabindex: 0, role: "img", "aria-label": label }),
+        ...(graph.pick && control),
+        pointerdown: (event) => grab(event, name),
+      },
+      !isCut && svg("title", {}, hidden ? `${name} (hidden)` : name),
       svg("rect", { class: classes("pill"), ...shape }),
-      svg("text", { x, y, "font-size": drawn.placed.font }, label),
+      svg("text", { x, y, "font-size": font }, lines[1] ? lines.map(line) : lines),
     );
   }
 
   function layOut(nodes) {
-    const layout = JSON.stringify([size, nodes.map((n) => [n.name, n.label, n.x, n.y])]);
+    const held = dragged?.at && drawn.placed.style;
+    const layout = JSON.stringify([size, !held, nodes.map((n) => [n.name, n.label, n.x, n.y])]);
     if (layout === drawn.layout) return;
-    const placed = placeNodes(nodes, size.width, size.height);
+    const placed = placeNodes(nodes, size, held);
     drawn = { turn: drawn.turn + 1, layout, placed, route: createRouter(placed.boxes, size) };
     for (const layer of [below, above]) {
       layer.setAttribute("viewBox", `0 0 ${size.width} ${size.height}`);

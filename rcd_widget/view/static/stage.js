@@ -45,7 +45,7 @@ export function createStage(act) {
   );
   let glossary = {};
   let timer;
-  attachTooltip(element, (term) => glossary[term]);
+  attachTooltip(element, "term", (term) => glossary[term]);
 
   /** @param {View} view */
   function update(view) {

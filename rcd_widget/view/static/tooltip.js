@@ -1,21 +1,22 @@
-// Explanations in place: a term shows its glossary entry on hover or focus.
+// Explanations in place, on hover or focus: a term's glossary entry, or a shortened name in full.
 
 import { classes, html } from "./dom.js";
 
 /**
  * @param {HTMLElement} root
+ * @param {string} key Elements with a `data-` attribute of this name get a tip.
  * @param {(term: string) => string} explain
  */
-export function attachTooltip(root, explain) {
+export function attachTooltip(root, key, explain) {
   const id = `rcd-tip-${Math.random().toString(36).slice(2)}`;
   const tip = html("div", { class: classes("tip"), role: "tooltip", id, hidden: true });
   const hide = () => (tip.hidden = true);
 
   function show({ target }) {
-    const term = target.closest?.("[data-term]");
+    const term = target.closest?.(`[data-${key}]`);
     tip.hidden = !term;
     if (!term) return;
-    tip.textContent = explain(term.dataset.term);
+    tip.textContent = explain(term.dataset[key]);
     term.setAttribute("aria-describedby", id);
     const [outer, inner] = [root.getBoundingClientRect(), term.getBoundingClientRect()];
     const left = Math.min(inner.left - outer.left, outer.width - tip.offsetWidth);
