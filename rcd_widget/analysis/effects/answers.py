@@ -17,6 +17,7 @@ from ..findings import assess
 from ..jobs import Problem
 from ..reading import Reading
 from ..stability import EFFECT_RESAMPLES, Drawn, Stability, graphs_for_effects
+from .obstacles import ways_round
 from .question import Question
 from .records import Effect, Effects
 
@@ -76,10 +77,10 @@ def answer_among(run: Run, cause: str, outcome: str, graphs: Sequence[Drawn]) ->
     reading = Reading(run)
     others = _diagrams(reading, graphs)
     effect = Question(reading, cause, outcome).effect(others)
-    if (
-        not effect.method
-    ):  # a list of effects has room for the reason alone, and one answer has more
-        effect = replace(effect, reason=f"{effect.reason} {effect._basis}".strip(), _basis="")
+    if effect._basis and not effect.method:  # a ↔ is in the way
+        advice, statements = ways_round(reading, cause, outcome)
+        reason = f"{effect.reason} {effect._basis} {advice}"
+        effect = replace(effect, reason=reason, settled_by=statements, _basis="")
     ancestry = [outcome in diagram.descendants(cause) for diagram in others]
     return replace(effect, support=sum(ancestry) / len(others) if others else None)
 

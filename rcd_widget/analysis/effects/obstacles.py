@@ -17,11 +17,10 @@ from .wording import figure
 
 
 class Obstacle(NamedTuple):
-    """The ``reason`` and the ``advice`` are sentences. Any of ``statements`` would remove it."""
+    """Both are sentences. There is ``detail`` only where a ↔ is in the way."""
 
     reason: str
-    advice: str = ""
-    statements: tuple[str, ...] = ()
+    detail: str = ""
 
 
 def obstacle(reading: Reading, cause: str, outcome: str) -> Obstacle:
@@ -45,23 +44,28 @@ def obstacle(reading: Reading, cause: str, outcome: str) -> Obstacle:
         )
     blocking = diagram.in_the_way(cause, outcome)
     pairs = series([f"{cause} ↔ {name}" for name in blocking])
-    advice = [f"{pairs} {'is' if len(blocking) == 1 else 'are'} in the way."]
+    detail = [f"{pairs} {'is' if len(blocking) == 1 else 'are'} in the way."]
     if weak := [way.through[0] for way in ways]:
-        advice.append(f"{listing(weak)} would serve as an instrument, but moves it too little.")
+        detail.append(f"{listing(weak)} would serve as an instrument, but moves it too little.")
     arrow = cause, outcome
     if arrow in diagram.graph.directed and arrow not in reading.run.curves:
-        advice.append(
+        detail.append(
             f"The arrow's own slope, {figure(reading.coefficient(*arrow)[0])}, is only the direct "
             "part, with the other causes held fixed. The total adds whatever passes through them."
         )
-    advice += islice(_possible_instruments(reading, cause, outcome), 1)
-    statements = _settling(reading, cause, outcome, blocking)
+    return Obstacle(reason, " ".join(detail))
+
+
+def ways_round(reading: Reading, cause: str, outcome: str) -> tuple[str, tuple[str, ...]]:
+    """Sentences on what would get round a ↔, and the statements of knowledge among them."""
+    advice = list(islice(_possible_instruments(reading, cause, outcome), 1))
+    statements = _settling(reading, cause, outcome, reading.diagram.in_the_way(cause, outcome))
     if statements:
         options = series([f"“{statement}”" for statement in statements], "or")
         advice.append(f"The prior knowledge {options} would settle it, if you know it to be true.")
     else:
         advice.append("Measuring the hidden cause would settle it.")
-    return Obstacle(reason, " ".join(advice), statements)
+    return " ".join(advice), statements
 
 
 def _possible_instruments(reading: Reading, cause: str, outcome: str) -> Iterator[str]:

@@ -43,8 +43,8 @@ class Question:
             cause, outcome, scale="" if plain else f"{labels[outcome]} per {labels[cause]}"
         )
         if own is None:
-            reason, advice, statements = obstacle(reading, cause, outcome)
-            effect = replace(effect, reason=reason, _basis=advice, settled_by=statements)
+            reason, detail = obstacle(reading, cause, outcome)
+            effect = replace(effect, reason=reason, _basis=detail)
         else:
             if self._bend:
                 effect = self._bent(effect, own, votes)

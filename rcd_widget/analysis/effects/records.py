@@ -67,6 +67,7 @@ class Effect:
         Other answers that resampled graphs give, the commonest first.
     settled_by
         Statements of prior knowledge, any of which would make the effect identifiable.
+        ``total_effects`` does not look for them.
     curve
         Under the curved rules, the effect at each value of the cause.
     """

@@ -37,6 +37,7 @@ class Diagram:
     ) -> None:
         self.graph, self.constraints = graph, constraints
         self._ancestors, self._absent = ancestors, absent
+        self._affected: dict[str, frozenset[str]] = {}
 
     @cached_property
     def known(self) -> nx.DiGraph:
@@ -109,12 +110,15 @@ class Diagram:
         parts = nx.strongly_connected_components(self.known)
         return [self.ordered(part) for part in parts if len(part) > 1]
 
-    def may_be_affected(self, cause: str) -> set[str]:
+    def may_be_affected(self, cause: str) -> frozenset[str]:
         """The cause, and all that it could reach if each ↔ hid an arrow."""
-        # No path from the cause can run through its own ancestors, or where it is forbidden to.
-        ruled_out = nx.ancestors(self.known, cause) | set(self.unaffected(cause))
-        open_to_it = nx.restricted_view(self.possible, ruled_out - {cause}, [])
-        return {cause, *nx.descendants(open_to_it, cause)}
+        if cause not in self._affected:
+            # No path from the cause can run through its own ancestors, or where it is forbidden to.
+            barred = nx.ancestors(self.known, cause) | set(self.unaffected(cause))
+            onward = {n: self.possible.succ[n].keys() - barred for n in self.graph.names}
+            steps = nx.generic_bfs_edges(self.possible, cause, lambda name: iter(onward[name]))
+            self._affected[cause] = frozenset({cause, *(name for _, name in steps)})
+        return self._affected[cause]
 
     def unaffected(self, cause: str) -> Names:
         """The variables that prior knowledge says ``cause`` cannot affect."""
