@@ -234,8 +234,9 @@ def test_the_curved_rules_answer_with_a_curve_and_a_band():
         assert np.max(np.subtract(band.high, band.low)) < np.ptp(truth) / 3
     own, first = model.curves_["A", "B"], ask(model, "A", "B").curve
     assert first.estimate == pytest.approx(own(first.at) - own(first.start))
-    doubted = ask(model, "A", "B", (["BA", "BC"], [])).curve
-    assert doubted.low[0] < 0 < first.low[0]
+    doubted = ask(model, "A", "B", (["BA", "BC"], []))
+    assert doubted.curve.low[0] < 0 < first.low[0]
+    assert "A cannot affect B" in doubted.rivals[0].sentence
     straight = ask(model, "B", "C")
     assert np.polyfit(straight.curve.at, straight.curve.estimate, 1)[0] == pytest.approx(
         straight.estimate

@@ -69,6 +69,13 @@ def dissent(own: Estimate | None, votes: Sequence[Vote]) -> list[list[Vote]]:
     return sorted(groups, key=len, reverse=True)
 
 
+def dissent_from_curve(votes: Sequence[Vote]) -> list[list[Vote]]:
+    """The votes for no effect, and those for no answer. A slope cannot be held against a curve."""
+    none = [v for v in votes if not v.blocked and v.measured and v.measured.estimand.is_zero]
+    blocked = [Vote(None, True) for each in votes if each.blocked]
+    return sorted(filter(None, (none, blocked)), key=len, reverse=True)
+
+
 def _agree(a: Vote, b: Vote) -> bool:
     if a.measured is None or b.measured is None:
         return a.measured is b.measured

@@ -15,7 +15,7 @@ from ...engine.effects.estimator import CONFIDENCE, Estimate, Estimator, Measure
 from ..reading import Reading
 from ..stability import Stability
 from .obstacles import obstacle
-from .pooling import Vote, dissent, pooled_interval, vote
+from .pooling import Vote, dissent, dissent_from_curve, pooled_interval, vote
 from .records import Band, Effect, Rival
 from .wording import Wording
 
@@ -53,8 +53,9 @@ class Question:
                 effect = effect if others is None else self._bounded(effect, own.estimate, votes)
             if effect.estimate is not None or effect.curve:
                 effect = self._explained(effect, own.estimand, len(votes))
-        groups = dissent(own.estimate if own else None, votes)[:_MOST_RIVALS]
-        rivals = tuple(self._rival(group, len(votes)) for group in groups if not self._bend)
+        curved = own is not None and self._bend
+        groups = dissent_from_curve(votes) if curved else dissent(own and own.estimate, votes)
+        rivals = tuple(self._rival(group, len(votes)) for group in groups[:_MOST_RIVALS])
         return replace(effect, rivals=rivals, sentence=self._words.answer(effect))
 
     def _bounded(self, effect: Effect, own: Estimate, votes: list[Vote]) -> Effect:
@@ -73,10 +74,9 @@ class Question:
         start, at = self._places()
         adjusts = own.estimand.method in ("adjustment", "randomised")
         if not (curve := adjusts and self._reading.curve(own.estimand.first, at)):
-            more = " No adjustment closes its back doors, so it has no curve either." * (
-                not adjusts
-            )
-            return replace(effect, reason=reason + more)
+            if not adjusts:
+                reason += " No adjustment closes its back doors, so it has no curve either."
+            return replace(effect, reason=reason)
         curves = {own.estimand: curve}
         found = [each.measured for each in votes if each.measured]
         for estimand, slope in found:
