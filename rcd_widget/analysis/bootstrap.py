@@ -118,7 +118,11 @@ class BootstrapResult:
 def bootstrap(problem: Problem, n_sampling: int) -> BootstrapResult:
     count, rows = whole_number("n_sampling", n_sampling, 1), len(problem.table.values)
     # The global generator, so that after np.random.seed the rows are those that lingam draws.
-    indices = [np.random.randint(0, rows, rows) for _ in range(count)]  # noqa: NPY002
+    pieces = len(problem.table.blocks) or rows
+    indices = [np.random.randint(0, pieces, pieces) for _ in range(count)]  # noqa: NPY002
+    if problem.table.timeline:  # rows in time are drawn in whole blocks
+        blocks = np.split(np.arange(rows), problem.table.blocks[1:])
+        indices = [np.concatenate([blocks[index] for index in drawn]) for drawn in indices]
     refits = finish(refit_all(problem, indices, count))
     if faults := [refit.fault for refit in refits if refit.fault]:
         message = (

@@ -28,7 +28,7 @@ class Reading:
         self.run, table, state = run, run.table, run.final_state
         self.constraints = run.knowledge.resolve(table.names)
         self.diagram = Diagram(run.graph, state.ancestors, self.constraints)
-        self.estimator = Estimator(table.names, table.values, bends=bool(run.curves))
+        self.estimator = Estimator(table.names, table.values, bool(run.curves), table.blocks)
 
     def column(self, name: str) -> np.ndarray:
         return self.run.table.values[:, self.run.table.names.index(name)]

@@ -38,18 +38,30 @@ _FOR_EFFECTS: WeakKeyDictionary[Run, tuple[Drawn, ...]] = WeakKeyDictionary()
 
 @dataclass(frozen=True)
 class Resampling:
-    """``count`` draws of ``size`` rows out of ``rows``. The same plan gives the same draws."""
+    """``count`` draws of ``size`` rows out of ``rows``. The same plan gives the same draws.
+
+    Rows in time are drawn in whole blocks, which start at ``blocks``. A draw then has about
+    ``size`` rows.
+    """
 
     count: int
     size: int
     rows: int
     replace: bool
     seed: int
+    blocks: tuple[int, ...] = ()
 
     def __iter__(self) -> Iterator[np.ndarray]:
         rng = np.random.default_rng(self.seed)
+        blocks = np.split(np.arange(self.rows), self.blocks[1:])
+        wanted = round(len(blocks) * self.size / self.rows)
+        wanted = max(1, min(wanted, len(blocks) - (not self.replace)))
         for _ in range(self.count):
-            yield rng.choice(self.rows, self.size, replace=self.replace)
+            if self.blocks:
+                chosen = np.sort(rng.choice(len(blocks), wanted, replace=self.replace))
+                yield np.concatenate([blocks[index] for index in chosen])
+            else:
+                yield rng.choice(self.rows, self.size, replace=self.replace)
 
     @property
     def error_scale(self) -> float:
@@ -175,6 +187,7 @@ def plan_resamples(
         rows=rows,
         replace=bool(replace),
         seed=whole_number("seed", seed, 0),
+        blocks=tuple(run.table.blocks.tolist()),
     )
 
 

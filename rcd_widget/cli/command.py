@@ -12,6 +12,7 @@ from pathlib import Path
 
 from ..analysis.effects import answer, check_question, needs_resamples
 from ..analysis.findings import Findings, assess
+from ..analysis.lagged import lagged_arrows
 from ..analysis.stability import resample
 from ..data.cautions import Caution, Kind
 from ..data.reading import READER_OPTIONS, read_table
@@ -25,6 +26,7 @@ from ..engine.run import Run, Search
 from ..engine.settings import Settings
 from ..engine.work import T, Work, finish
 from ..errors import KnowledgeWarning
+from ..view.lagged import lagged_name
 from . import launcher
 from .arguments import parse_launch, parse_search
 from .console import inert, progress_bar, show
@@ -80,7 +82,7 @@ def _launch(file: Path | None, jupyter_options: list[str]) -> int:
 
 def _fit(options: Namespace) -> None:
     run = _run(options)
-    show(_as_json(run.graph) if options.json else _as_text(run.graph, run.table), sys.stdout)
+    show(_as_json(run) if options.json else _as_text(run), sys.stdout)
     _judge(run)
 
 
@@ -216,20 +218,28 @@ def _load(options: Namespace) -> Run:
     return saved.run
 
 
-def _as_json(graph: Graph) -> str:
-    directed, confounded = sorted(graph.directed), sorted(map(sorted, graph.confounded))
-    return json.dumps({"directed": directed, "confounded": confounded})
+def _as_json(run: Run) -> str:
+    graph = run.graph
+    edges: dict[str, list] = {
+        "directed": sorted(graph.directed),
+        "confounded": sorted(map(sorted, graph.confounded)),
+    }
+    if run.table.preparation.lags:
+        edges["lagged"] = [arrow.link for arrow in lagged_arrows(run)]
+    return json.dumps(edges)
 
 
-def _as_text(graph: Graph, table: Table) -> str:
+def _as_text(run: Run) -> str:
     # Name by name, so that a line break in one cannot pass for another edge.
-    label = {name: inert(text) for name, text in table.labels.items()}
+    graph, label = run.graph, {name: inert(text) for name, text in run.table.labels.items()}
     shown = Graph(
         tuple(label[name] for name in graph.names),
         frozenset((label[cause], label[effect]) for cause, effect in graph.directed),
         frozenset(frozenset(label[name] for name in pair) for pair in graph.confounded),
     )
-    return str(shown)
+    lagged = [lagged_name(arrow, label) for arrow in lagged_arrows(run)]
+    within = [str(shown)] if graph.directed or graph.confounded or not lagged else []
+    return "\n".join([*within, *lagged])
 
 
 def _new_notes(run: Run) -> list[str]:

@@ -42,7 +42,7 @@ def most_lags(timeline: Timeline, variables: int, ceiling: int = MOST_AUTOMATIC_
 def best_lags(history: np.ndarray) -> int:
     """The number of lags, from 0, with the lowest Bayesian information criterion."""
     depth, variables, rows = history.shape
-    unit = _standardised(history)[0]
+    unit = standardised(history)[0]
     # The first columns of a QR factorisation span the first lags, so one serves for every order.
     triangle = np.asarray(np.linalg.qr(np.vstack([*unit[1:], unit[0]]).T, mode="r"))
     criteria = []
@@ -55,18 +55,18 @@ def best_lags(history: np.ndarray) -> int:
 
 def autoregression(history: np.ndarray) -> np.ndarray:
     """The coefficients as [lag - 1, effect, cause], in the data's units."""
-    unit, sizes = _standardised(history)
+    unit, sizes = standardised(history)
     slopes = _slopes(unit).reshape(len(sizes), -1, len(sizes)).transpose(1, 0, 2)
     return slopes * sizes[:, np.newaxis] / sizes
 
 
 def without_past(history: np.ndarray) -> np.ndarray:
     """What the past leaves unexplained of each variable, plus its mean, as variables × rows."""
-    unit, sizes = _standardised(history)
+    unit, sizes = standardised(history)
     return history[0] - _slopes(unit) @ np.concatenate(unit[1:]) * sizes[:, np.newaxis]
 
 
-def _standardised(history: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def standardised(history: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A centred history in which no value exceeds 1, and what each variable was divided by."""
     centred = history - history.mean(axis=2, keepdims=True)
     sizes = np.maximum(np.abs(centred).max(axis=(0, 2)), np.finfo(float).tiny)

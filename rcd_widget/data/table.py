@@ -76,6 +76,11 @@ class Table:
         return self.timeline.lags if self.timeline else 0
 
     @property
+    def blocks(self) -> np.ndarray:
+        """The first row of each block that is resampled whole. Empty if rows are independent."""
+        return self.timeline.blocks if self.timeline else np.empty(0, dtype=int)
+
+    @property
     def source_columns(self) -> tuple[str, ...]:
         """The variables, and then the columns that were left out."""
         return (*self.names, *(name for name, _ in self.left_out))

@@ -13,6 +13,7 @@ from .preparation import Preparation
 from .times import TOLERANCE, read_times, time_step
 
 _MOST_ROWS_NAMED = 10
+_ENOUGH_UNITS = 10
 _MOST_STEPS = 2**31 - 1
 
 
@@ -39,6 +40,21 @@ class Timeline:
     @property
     def unit_count(self) -> int:
         return 1 + int(np.count_nonzero(np.diff(self.units)))
+
+    @property
+    def blocks(self) -> np.ndarray:
+        """The first row of each block. Blocks are nearly independent, even where rows are not.
+
+        Where there are enough units, each is a block. Otherwise a block is a stretch of one unit,
+        about as long as the square root of the number of rows.
+        """
+        rows, starts = len(self.units), np.flatnonzero(np.diff(self.units, prepend=-1))
+        if len(starts) >= _ENOUGH_UNITS:
+            return starts
+        lengths = np.diff(starts, append=rows)
+        pieces = np.maximum(np.round(lengths / np.sqrt(rows)), 1).astype(int)
+        parts = zip(starts, lengths, pieces, strict=True)
+        return np.concatenate([start + length * np.arange(n) // n for start, length, n in parts])
 
     def having_past(self, steps: int) -> np.ndarray:
         """Which rows have that many unbroken steps before them."""

@@ -99,14 +99,21 @@ def dag_caveat(graph: Edges) -> str:
     )
 
 
-def to_dot(graph: Edges) -> str:
-    """Graphviz text, with a dashed, two-headed edge for each confounded pair."""
+def to_dot(graph: Edges, lagged: Mapping[Arrow, str] | None = None) -> str:
+    """Graphviz text, with a dashed, two-headed edge for each confounded pair.
+
+    Each of the ``lagged`` arrows is drawn with a hollow head and its label.
+    """
     ids = _identifiers(graph.names, _dot_spelling)
     lines = [_dot_node(name, ids) for name in graph.names]
     lines += [_dot_edge(arrow, ids) for arrow in ordered_arrows(graph.names, graph.directed)]
     lines += [
         f"{_dot_edge(pair, ids)} [dir=both, style=dashed, constraint=false]"
         for pair in ordered_pairs(graph.names, graph.confounded)
+    ]
+    lines += [
+        f"{_dot_edge(arrow, ids)} [label={_dot_text(label)}, arrowhead=empty, constraint=false]"
+        for arrow, label in (lagged or {}).items()
     ]
     return _block("digraph", (f"{line};" for line in lines))
 

@@ -125,6 +125,10 @@ class RCD:
         exclude: Iterable[str] | None = None,
         adjust_for: Iterable[str] | None = None,
         transform: Mapping[str, str | Iterable[str]] | str | Iterable[str] | None = None,
+        time: str | None = None,
+        unit: str | None = None,
+        season: int | None = None,
+        lags: int | str | None = None,
         **options: Any,
     ) -> RCD:
         """Search ``X``: an array, a frame, a list of records, or a file. ``y`` is ignored.
@@ -139,12 +143,21 @@ class RCD:
             Covariates to regress out of every variable first: numbers, labels or dates.
         transform
             ``"log"``, ``"log1p"`` or ``"difference"`` for all variables, or a dictionary by column.
+        time, unit
+            The column that orders the rows in time, and the one that says which series each is in.
+            Without ``time``, the rows are taken to be in time order.
+        season
+            The length, in time steps, of a cycle to remove.
+        lags
+            How many time steps of the past to regress out, or ``"auto"``. ``graph_`` then has the
+            edges within one time step, and :meth:`edge_table` has the lagged arrows too.
         **options
             ``na_values``, ``missing``, ``where``, ``exclude_rows``, ``nrows`` and ``transpose``,
             and for a file the overrides of :func:`read_table`.
         """
         settings, given = self._checked_parameters()
         options.update(columns=columns, exclude=exclude, adjust_for=adjust_for, transform=transform)
+        options.update(time=time, unit=unit, season=season, lags=lags)
         table = prepare(X, **{"missing": settings.missing, **options})
         if table.preparation.missing == "drop":
             settings = replace(settings, missing="drop")
@@ -216,7 +229,10 @@ class RCD:
         return len(self.run_.table.names)
 
     def edge_table(self) -> pd.DataFrame:
-        """One row for each arrow and confounded pair, with its ``standing`` and the ``reason``."""
+        """One row for each arrow and confounded pair, with its ``standing`` and the ``reason``.
+
+        A fit with lags adds rows of the kind ``"lagged"``, and the column ``lag``.
+        """
         return edge_table(self.run_)
 
     def effect(

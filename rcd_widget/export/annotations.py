@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from ..analysis.findings import findings_of
+from ..analysis.lagged import lagged_pairs
 from ..engine.graph_text import Arrow, ordered_arrows, ordered_pairs
 from ..engine.picture import looks
 from ..engine.picture.layout import Point
@@ -14,6 +16,7 @@ from ..engine.picture.looks import PLAIN, Annotations, Look, Stroke
 from ..engine.picture.svg import MOST_EDGES, graph_svg, result_layout
 from ..engine.run import Run
 from ..engine.state import State
+from ..view.lagged import lag_mark, pair_standing
 
 _CURVE_POINTS = 30
 
@@ -46,7 +49,8 @@ def strokes_of(state: State, annotations: Annotations = PLAIN) -> list[Stroke]:
             return look
         return looks.JUDGED[look][(ends if look.heads == 1 else frozenset(ends)) not in supported]
 
-    return [(ends, judged(ends, look)) for edges, look in kinds for ends in edges]
+    strokes = [(ends, judged(ends, look)) for edges, look in kinds for ends in edges]
+    return [*strokes, *annotations.lagged]
 
 
 def annotations_at(run: Run, index: int = -1) -> Annotations:
@@ -69,4 +73,8 @@ def annotations_at(run: Run, index: int = -1) -> Annotations:
         arrow: curve(np.linspace(curve.knots[0], curve.knots[-1], _CURVE_POINTS))
         for arrow, curve in run.curves.items()
     }
-    return Annotations(labels, supported, curves, f"Model fit: {findings.verdict}")
+    lagged = [
+        (ends, replace(looks.LAGGED[pair_standing(arrows)], mark=lag_mark(arrows)))
+        for ends, arrows in lagged_pairs(run).items()
+    ]
+    return Annotations(labels, supported, curves, f"Model fit: {findings.verdict}", lagged)

@@ -92,7 +92,8 @@ def python_code(
     else:
         fit = _call("model = RCD(", changed, ").fit(data)")
     effects = (_call("print(model.effect(", map(literal, pair), "))") for pair in asked)
-    blocks.append("\n".join([fit, "print(model.graph_)", *effects]))
+    result = "model.edge_table()" if table.lags else "model.graph_"
+    blocks.append("\n".join([fit, f"print({result})", *effects]))
     header = f"from rcd_widget import RCD{''.join(f', {name}' for name in sorted(imports[1:]))}"
     return "\n\n".join([header, *blocks]) + "\n"
 
@@ -158,6 +159,12 @@ def _world(world: World, rows: int, noise: str, seed: int) -> list[str]:
             for (cause, effect), shape in world.curves.items()
         ]
         parts.append(_call("curves={", shapes, "}", depth=1))
+    if world.lagged:
+        lagged = [
+            f"({literal(cause)}, {literal(effect)}, {int(lag)}): {float(weight)!r}"
+            for (cause, effect, lag), weight in world.lagged.items()
+        ]
+        parts.append(_call("lagged={", lagged, "}", depth=1))
     sample = _keywords({"rows": int(rows), "noise": noise, "seed": int(seed)})
     return [_call("world = World(", parts), _call("data = world.sample(", sample)]
 

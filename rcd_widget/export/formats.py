@@ -10,10 +10,12 @@ from pathlib import Path
 import pandas as pd
 
 from ..analysis.findings import findings_of
+from ..analysis.lagged import lagged_arrows, lagged_pairs
 from ..engine.graph import Graph
 from ..engine.graph_text import dag_caveat, to_dag_dot, to_dagitty, to_dot
 from ..engine.run import Run
 from ..engine.work import finish
+from ..view.lagged import lag_mark
 from .annotations import strokes_of
 from .report import build_report
 from .tables import edge_table, test_table, to_csv
@@ -44,6 +46,11 @@ class Format:
             return []
         state, last = run.trace.state_after(step_index), len(run.trace)
         said = [dag_caveat(state.graph)] if self.key == "dag" and state.confounded else []
+        if self.key in ("dag", "dagitty") and lagged_arrows(run):
+            said.append(
+                "This graph has only the edges within one time step, so an effect estimated from "
+                "it must also hold the past fixed. The table of edges lists the lagged arrows."
+            )
         # A picture also shows the ancestors found so far.
         shown = strokes_of(state) if self.key in _PICTURES else state.arrows or state.confounded
         if not shown and (run.graph.directed or run.graph.confounded):
@@ -71,6 +78,12 @@ def _graph_text(write: Callable[[Graph, Layout], str]) -> Render:
     return lambda run, index, layout: write(run.trace.state_after(index).graph, layout).encode()
 
 
+def _dot(run: Run, index: int, _layout: Layout) -> bytes:
+    final = range(len(run.trace))[index] == len(run.trace) - 1
+    lagged = {ends: lag_mark(arrows) for ends, arrows in lagged_pairs(run).items() if final}
+    return to_dot(run.trace.state_after(index).graph, lagged).encode()
+
+
 def _table(make: Callable[[Run], pd.DataFrame]) -> Render:
     return lambda run, _index, _layout: to_csv(make(run))
 
@@ -87,7 +100,7 @@ FORMATS: Mapping[str, Format] = {
             "Graphviz (DOT, not for DoWhy)",
             ".dot",
             _DOT,
-            _graph_text(lambda g, _: to_dot(g)),
+            _dot,
         ),
         Format(
             "dagitty", "DAGitty (not for DoWhy)", ".dagitty", "text/plain", _graph_text(to_dagitty)

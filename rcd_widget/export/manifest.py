@@ -160,11 +160,20 @@ class _Shape:
 
 
 @dataclass(frozen=True)
+class _LaggedWeight:
+    cause: str
+    effect: str
+    lag: int
+    value: float
+
+
+@dataclass(frozen=True)
 class _StoredWorld:
     names: Names
     hidden: Names
     weights: tuple[Weight, ...]
     curves: tuple[_Shape, ...] = ()
+    lagged: tuple[_LaggedWeight, ...] = ()
 
 
 def as_weights(values: Mapping[Arrow, float]) -> tuple[Weight, ...]:
@@ -194,14 +203,16 @@ def read_world(document: Any) -> World:
 
 def _stored_world(world: World) -> _StoredWorld:
     shapes = tuple(_Shape(*arrow, shape) for arrow, shape in world.curves.items())
-    return _StoredWorld(world.names, world.hidden, as_weights(world.weights), shapes)
+    lagged = tuple(_LaggedWeight(*link, value) for link, value in world.lagged.items())
+    return _StoredWorld(world.names, world.hidden, as_weights(world.weights), shapes, lagged)
 
 
 def _world(stored: _StoredWorld) -> World:
     if len(stored.names) + len(stored.hidden) > _MOST_IN_A_WORLD:
         raise DamageError("its true graph has too many variables")
     shapes = {(curve.cause, curve.effect): curve.shape for curve in stored.curves}
-    return World(stored.names, by_arrow(stored.weights), stored.hidden, shapes)
+    lagged = {(each.cause, each.effect, each.lag): each.value for each in stored.lagged}
+    return World(stored.names, by_arrow(stored.weights), stored.hidden, shapes, lagged)
 
 
 def _stored_knowledge(knowledge: Knowledge) -> _StoredKnowledge:

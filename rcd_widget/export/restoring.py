@@ -108,6 +108,7 @@ def restore_stability(stored: StoredStability, run: Run) -> Stability:
         and 0 < plan.size < plan.rows + plan.replace
         and plan.rows == len(run.table.values)
         and plan.seed >= 0
+        and plan.blocks == tuple(run.table.blocks.tolist())
         and all({p.a, p.b} <= set(run.table.names) for p in pairs)
         and all(0 <= share <= 1 for p in pairs for share in (p.forward, p.backward, p.confounded))
     ):

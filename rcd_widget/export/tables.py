@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.findings import findings_of
+from ..analysis.lagged import lagged_arrows
 from ..engine.run import Run
 from ..engine.steps import Candidate, Edit, Step, Test
 
 _EDGE_COLUMNS = ["source", "target", "kind", "coefficient", "given", "step"]
-_EDGE_COLUMNS += ["standing", "reason", "low", "high", "shape", "scale"]
+_EDGE_COLUMNS += ["standing", "reason", "low", "high", "shape", "scale", "lag"]
 _EDITS = {"directed": Edit.ARROW, "confounded": Edit.CONFOUND, "poor fit": Edit.POOR_FIT}
 _STEP_COLUMNS = ["step", "stage", "pass", "subset", "adjusted_for", "verdict"]
 _TEST_COLUMNS = ["candidate", "question", "variable", "other", "p_value", "alpha", "outcome"]
@@ -29,7 +30,8 @@ def edge_table(run: Run) -> pd.DataFrame:
 
     ``given`` says that prior knowledge made the source an ancestor. ``step``, counted from 1, is
     the one that last drew the edge. Only the curved rules have ``shape``, and only a table with
-    a transformed variable has ``scale``.
+    a transformed variable has ``scale``. Only a search with lags has ``lag``, and rows of the kind
+    "lagged", which come with the last step.
     """
     drawn: dict[tuple[Edit, str, str], int] = {}
     for index in run.trace.change_indices:
@@ -37,17 +39,27 @@ def edge_table(run: Run) -> pd.DataFrame:
             drawn[change.edit, change.source, change.target] = index + 1
             if change.edit is not Edit.ARROW:
                 drawn[change.edit, change.target, change.source] = index + 1
-    labels, rows = run.table.labels, []
+    labels, rows = run.table.labels, list[tuple[Any, ...]]()
     for edge in findings_of(run).edges:
         link, arrow = (edge.source, edge.target), edge.kind == "directed"
         given, step = arrow and link in run.final_state.given, drawn[(_EDITS[edge.kind], *link)]
         shape = "" if not arrow else "curved" if link in run.curves else "straight"
         scale = f"{labels[edge.target]} per {labels[edge.source]}" if arrow else ""
         judged = edge.standing, edge.reason, edge.low, edge.high
-        rows.append((*link, edge.kind, edge.coefficient, given, step, *judged, shape, scale))
-    types = dict.fromkeys(("coefficient", "low", "high"), float) | {"given": bool, "step": int}
+        rows.append((*link, edge.kind, edge.coefficient, given, step, *judged, shape, scale, 0))
+    for late in lagged_arrows(run):
+        drawn_as = late.source, late.target, "lagged", late.coefficient, False, len(run.trace)
+        judged = late.standing, late.reason, late.low, late.high
+        scale = f"{labels[late.target]} per {labels[late.source]}"
+        rows.append((*drawn_as, *judged, "straight", scale, late.lag))
+    types = dict.fromkeys(("coefficient", "low", "high"), float) | {
+        "given": bool,
+        "step": int,
+        "lag": int,
+    }
     needless = [] if run.settings.ruleset.curves else ["shape"]
     needless += ["scale"] if all(name == label for name, label in labels.items()) else []
+    needless += [] if run.table.preparation.lags else ["lag"]
     return pd.DataFrame(rows, columns=_EDGE_COLUMNS).astype(types).drop(columns=needless)
 
 

@@ -98,7 +98,7 @@ def with_truth(source: Source, truth: Any) -> Source:
     loose = tuple(dict.fromkeys(name for name in columns if name not in seen))
     hidden = tuple(name for name in world.hidden if name not in columns)
     names = (*(name for name in seen if name not in hidden), *loose)
-    return replace(source, truth=World(names, world.weights, hidden, world.curves))
+    return replace(source, truth=World(names, world.weights, hidden, world.curves, world.lagged))
 
 
 def _as_world(truth: Any) -> World:

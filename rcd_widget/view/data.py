@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
@@ -14,13 +15,17 @@ from ..data.phrases import count, quote
 from ..data.preparation import Preparation
 from ..data.shaping import chosen_rows, oriented
 from ..data.table import Table, prepared
+from ..engine.randomised import still_relevant
 from ..errors import DataError
 from .blocks import button, checkbox, choice, folded, styled, table, text
 from .charts import histogram, scatter
+from .series import series_block
 from .shapes import Block, Part, Row
 from .words import listed
 
 ADJUST = "adjust for it"
+ROLES = {"time": "as the time", "unit": "as the unit"}
+TIME_AXIS = "(time)"
 USES = {
     "as it is": (),
     "log": ("log",),
@@ -31,21 +36,31 @@ USES = {
 _MOST_LISTED = 600
 _FIRST_VALUES = 3
 _MOST_WARNINGS = 2
+_ABOUT_TIME = (Kind.SEASON, Kind.TREND, Kind.SERIAL, Kind.WANDERING)
 
 
 class Preview:
-    """``source`` as ``steps`` leave it. If they leave no ``table``, ``problem`` says why."""
+    """``source`` as ``steps`` leave it. If they leave no ``table``, ``problem`` says why.
+
+    Warnings that do not apply to a ``randomised`` column are left out.
+    """
 
     def __init__(
-        self, title: str, source: pd.DataFrame, steps: Preparation, table: Table | None = None
+        self,
+        title: str,
+        source: pd.DataFrame,
+        steps: Preparation,
+        table: Table | None = None,
+        randomised: Collection[str] = (),
     ) -> None:
+        self.randomised = randomised
         self.title, self.source, self.steps, self.table = title, source, steps, table
-        self.frame = self._rows = oriented(source, steps)
+        self.frame = self.rows = oriented(source, steps)
         self.names = tuple(dict.fromkeys(self.frame.columns))
         self.ticked = steps.variables(self.names)
         self.problem = DataError("Tick at least two columns.")
         try:
-            self._rows = chosen_rows(self.frame, steps)
+            self.rows = chosen_rows(self.frame, steps)
             if table is None and (len(self.ticked) > 1 or len(self.names) < 2):
                 self.table = prepared(source, steps)
         except DataError as error:
@@ -54,18 +69,18 @@ class Preview:
     @property
     def cautions(self) -> tuple[Caution, ...]:
         if self.table:
-            return self.table.cautions
+            return tuple(still_relevant(self.table.cautions, self.randomised))
         return (self.problem.caution or Caution(Kind.UNUSABLE, str(self.problem)),)
 
     @cached_property
     def reports(self) -> tuple[ColumnReport, ...]:
-        return survey_columns(self._rows.iloc[:, :_MOST_LISTED], missing=self.steps.missing)
+        return survey_columns(self.rows.iloc[:, :_MOST_LISTED], missing=self.steps.missing)
 
     @cached_property
     def numbers(self) -> dict[str, pd.Series]:
         """Each numeric column by row number: as it is searched, or else as it came."""
         found = {}
-        for name, cells in self._rows.iloc[:, :_MOST_LISTED].items():
+        for name, cells in self.rows.iloc[:, :_MOST_LISTED].items():
             column = numeric_column(str(name), cells)
             if not column.fault:
                 found[str(name)] = pd.Series(column.values, cells.index).dropna()
@@ -84,7 +99,15 @@ class Preview:
         warned = [name for caution in self.cautions[:1] for name in caution.columns]
         names = [n for n in dict.fromkeys([*warned, *self.ticked]) if n in self.numbers]
         first, second, *_ = *names, None, None
+        if self.steps.in_time or any(caution.kind in _ABOUT_TIME for caution in self.cautions[:1]):
+            return first, TIME_AXIS
         return (first, second) if warned else (second, first)
+
+    @property
+    def season(self) -> int | None:
+        """The length of the cycle that was removed, or that a warning offers to remove."""
+        offered = (r.change.season for c in self.cautions for r in c.remedies if r.change.season)
+        return next(offered, self.steps.season)
 
     def suspects(self, *names: str) -> list[int]:
         """The rows that a warning about these columns points at."""
@@ -105,6 +128,10 @@ def caution_blocks(preview: Preview) -> list[Block]:
         # A saved run's warnings speak of a source table that it no longer has.
         current = preview.table is None or preview.table.preparation == preview.steps
         for number, remedy in enumerate(caution.remedies if current else ()):
+            if remedy.question and not number:
+                parts += [" ", styled(remedy.question, "strong"), " If so:"]
+            elif caution.remedies[0].question and not remedy.question:
+                parts.append(" If not:")
             parts += [
                 " ",
                 button(remedy.label, {"type": "remedy", "index": index, "choice": number}),
@@ -143,12 +170,17 @@ def columns_table(preview: Preview) -> Block:
         done = steps.transform.get(name, ())
         use = next((key for key, known in USES.items() if known == done), steps.label(name))
         use = ADJUST if name in steps.adjust_for else use if name in preview.ticked else "left out"
-        others = [key for key in (*(USES if name in preview.numbers else ()), ADJUST) if key != use]
+        use = ROLES[steps.roles[name]] if name in steps.roles else use
+        uses = *(USES if name in preview.numbers else ()), ADJUST, *ROLES.values()
+        others = [key for key in uses if key != use]
         remark = styled(f"{'⚠' if report.usable else '✗'} {report.reason}", "remark")
+        spared = name in steps.roles or (
+            name in preview.randomised and report.suggested and not report.missing
+        )
         tick = checkbox(name, name in preview.ticked, {"type": "tick", "name": name})
         rows.append(
             (
-                [tick, remark] if report.reason else [tick],
+                [tick, remark] if report.reason and not spared else [tick],
                 looks,
                 [choice(use, others, {"type": "use", "name": name}, f"How to use {name}")],
             )
@@ -157,6 +189,8 @@ def columns_table(preview: Preview) -> Block:
 
 
 def scatter_blocks(preview: Preview, y: str | None, x: str | None) -> list[Block]:
+    if x == TIME_AXIS and x not in preview.numbers and y in preview.numbers:
+        return [series_block(preview.frame, preview.rows, preview.steps, str(y), preview.season)]
     if x not in preview.numbers or y not in preview.numbers or x is None or y is None:
         return [text("There are no two columns of numbers to plot.", style="hint")]
     xs, ys = preview.numbers[x].align(preview.numbers[y], join="inner")

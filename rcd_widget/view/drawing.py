@@ -15,6 +15,7 @@ from ..engine.steps import Edit, Stage
 from ..worlds.world import World
 from .blocks import ask_why, go_to
 from .curves import fitted_sketch, true_sketch
+from .lagged import lagged_edges
 from .sentences import OBSTACLES
 from .shapes import Drawing, Edge, EdgeKind, EdgeLook, Graph, Node, Patch
 
@@ -54,7 +55,13 @@ def world_block(label: str, world: World, layout: Layout) -> Graph:
         else edge(*arrow, "arrow")
         for arrow in world.weights
     ]
-    return graph_block(label, place_hidden(layout, hidden, world.weights), edges, hidden)
+    edges += [
+        edge(a, b, "lagged", f"lag {lag}", {"mark": f"lag {lag}"})
+        for a, b, lag in world.lagged
+        if a != b
+    ]
+    links = [*world.weights, *(link[:2] for link in world.lagged)]
+    return graph_block(label, place_hidden(layout, hidden, links), edges, hidden)
 
 
 def difference(base: Drawing, drawing: Drawing) -> Patch:
@@ -108,7 +115,7 @@ class GraphDrawer:
             [(a, self._given.get((a, name), "")) for a in state.ancestors_of(name)]
             for name in state.names
         ]
-        return {"edges": edges, "sets": sets}
+        return {"edges": edges + (lagged_edges(self._run) if final else []), "sets": sets}
 
     def _describe(self, a: str, b: str, kind: EdgeKind, index: int | None, final: bool) -> Edge:
         given = self._given.get((a, b)) if kind in _DIRECTED else None

@@ -10,8 +10,9 @@ from ..analysis.effects import Effect, Paths
 from ..analysis.reading import Reading
 from ..engine.graph import Arrow
 from ..engine.run import Run
-from .blocks import bullets, button, joined, styled, text
+from .blocks import bullets, button, joined, styled, table, text
 from .charts import with_band
+from .lagged import RESPONSE_HEADER, response_rows
 from .shapes import Block, Drawing, Part, Scatter
 
 _PATHS = {"causal": "on a causal path", "open": "open back door", "closed": "closed back door"}
@@ -22,6 +23,9 @@ def with_paths(drawing: Drawing, paths: Paths) -> Drawing:
     """Each edge with its part in the effect. Those with none step back."""
     edges = []
     for edge in drawing["edges"]:
+        if edge["kind"] == "lagged":  # the paths are those within one time step
+            edges.append(edge)
+            continue
         pair, marked = frozenset((edge["from"], edge["to"])), edge.copy()
         kinds = (kind for kind in _PATHS if pair in getattr(paths, kind))
         marked["path"] = next(kinds, "aside") if edge["kind"] != "poor-fit" else "aside"
@@ -41,6 +45,8 @@ def roles(question: Arrow, paths: Paths) -> dict[str, str]:
 
 def answer_blocks(run: Run, effect: Effect) -> list[Block]:
     blocks: list[Block] = [text(styled(effect.sentence, "strong"), style="effect-answer")]
+    if effect.response:
+        blocks.append(table(RESPONSE_HEADER, response_rows(effect)))
     if effect.reason and not effect.curve:
         blocks.append(text(effect.reason))
     if effect.settled_by:

@@ -68,7 +68,7 @@ class Frames:
             "index": index,
             "stage": step.stage.value,
             "where": self._where(step),
-            "subject": self._subject(index),
+            "subject": [*self._subject(index), *self._past()],
             "subset": list(step.subset),
             "removed": sorted({*step.common_ancestors}.union(*step.adjusted_for)),
             "label": label(step.verdict, self.run.settings.ruleset),
@@ -103,6 +103,9 @@ class Frames:
             return [STAGE_NAMES[step.stage]]
         number, level = term(f"pass {step.pass_number}", "pass"), term(f"l = {step.level}", "l")
         return ["Ancestors · ", number, ", ", level]
+
+    def _past(self) -> list[Part]:
+        return [" · ", term("past regressed out", "past")] if self.run.table.lags else []
 
     def _subject(self, index: int) -> list[Part]:
         step = self.run.trace[index]

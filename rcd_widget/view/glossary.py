@@ -17,6 +17,10 @@ GLOSSARY = {
         "What is left of a variable once its best prediction is subtracted. That is a straight "
         "line, or under the curved rules a sum of smooth curves."
     ),
+    "past": (
+        "Each variable stands for what the earlier time steps left unexplained of it. So these "
+        "steps find the edges within one time step. Lagged arrows join the graph at the end."
+    ),
     "alpha": (
         "α is the line a p-value is held against. The axis is logarithmic, the upright mark is α, "
         "and a dot in the shaded part means yes."

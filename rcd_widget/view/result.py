@@ -77,7 +77,7 @@ def with_standings(final: Drawing, findings: Findings, *, ask: bool = False) -> 
                 marked.pop("mark", None)  # the table beside the graph gives the reason
                 marked["action"] = ask_why(a, b)
             edges.append(marked)
-        elif not ask:
+        elif not ask or drawn["kind"] == "lagged":
             edges.append(drawn)
     return {"edges": edges, "sets": final["sets"]}
 

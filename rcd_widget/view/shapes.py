@@ -60,7 +60,7 @@ Row = Sequence[Parts | str]
 
 # Graphs
 
-EdgeKind = Literal["ancestor", "arrow", "confounded", "poor-fit", "removed"]
+EdgeKind = Literal["ancestor", "arrow", "confounded", "poor-fit", "removed", "lagged"]
 _Ends = TypedDict("_Ends", {"from": str, "to": str})
 
 

@@ -12,6 +12,7 @@ from ..engine.run import Run
 from ..engine.steps import Edit, Stage, Verdict
 from ..engine.trace import Pass
 from .blocks import button, go_to, joined, styled, text
+from .lagged import lagged_tally
 from .sentences import OBSTACLES, label
 from .shapes import Block, Part, Summary
 from .words import STAGE_NAMES
@@ -100,6 +101,8 @@ class Summaries:
         found = f"{count(len(state.arrows), 'arrow')} and "
         found += f"{count(len(state.confounded), 'confounded pair')}."
         blocks: list[Block] = [text(styled(found, "strong"))]
+        if lagged := lagged_tally(self._run):
+            blocks.append(text(lagged))
         if state.poor_fit:
             pairs = count(len(state.poor_fit), "pair")
             blocks.append(text(f"The model fits {pairs} poorly."))

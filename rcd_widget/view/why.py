@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import networkx as nx
 
+from ..analysis.lagged import lagged_pairs
 from ..engine.history import History
 from ..engine.run import Run
 from ..engine.state import State
 from ..engine.steps import Stage, Verdict
 from .blocks import bullets, step_link, styled, text
 from .curves import shape_blocks
+from .lagged import lagged_why
 from .sentences import OBSTACLES, sentence
 from .shapes import Block, Why
 
@@ -32,6 +34,10 @@ def why(run: Run, history: History, a: str, b: str, points: bool = False) -> Why
     blocks: list[Block] = [text(styled(answer, "strong")), bullets(steps)]
     if run.settings.ruleset.curves and (a, b) in run.coefficients:
         blocks[:0] = shape_blocks(run, a, b, points)
+    if across := lagged_why(run, a, b):
+        blocks[:0] = [*across, text("Within one time step", style="heading")]
+        if any({*ends} == {a, b} for ends in lagged_pairs(run)):
+            title = f"What links {a} and {b}?"
     return {"pair": [a, b], "title": title, "blocks": blocks}
 
 

@@ -5,6 +5,8 @@
 (('A', 'B', 'C'), ('f1',), 0.8)
 >>> parse_world("A -> B: 0.8 square").curves
 {('A', 'B'): 'square'}
+>>> parse_world("A -> B: 0.8 lag 2").lagged
+{('A', 'B', 2): 0.8}
 """
 
 from __future__ import annotations
@@ -16,6 +18,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
+from typing import TypeVar
 
 import networkx as nx
 
@@ -38,13 +41,16 @@ from ..notation import (
     write_name,
 )
 from .shapes import SHAPES
-from .world import Arrow, World
+from .world import MAX_LAG, Arrow, LaggedLink, World
+
+_Ends = TypeVar("_Ends", Arrow, LaggedLink)
 
 _HIDDEN_HEADINGS = ("hidden", "latent", "latents", "unobserved")
 _ANY_SHAPE = "curved"
 _OBSERVED_HEADINGS = ("variables", "observed")
 # "B 0.8", "B (0.8)" or "B = 2" is far likelier a misplaced weight than a name.
 _ENDS_IN_WEIGHT = re.compile(r"(?:\s[-+−]?\d*\.\d+|[=(\[*]\s*[-+−]?\d*\.?\d+\s*[)\]]?)$")
+_LAG = re.compile(r"(?i)[\s,]*\blag\b[\s=]*([^\s,]*)[\s,]*")
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,7 @@ class _Link:
     line: Line
     weight: float | None
     shape: str | None
+    lag: int = 0
 
 
 @dataclass
@@ -62,6 +69,7 @@ class _Draft:
     hidden: dict[str, None] = field(default_factory=dict)
     arrows: dict[Arrow, _Link] = field(default_factory=dict)
     confounded: dict[Arrow, _Link] = field(default_factory=dict)
+    lagged: dict[LaggedLink, _Link] = field(default_factory=dict)
     spellings: dict[str, str] = field(default_factory=dict)
 
     def respelled(self, token: Token) -> Token:
@@ -120,24 +128,35 @@ def _read_clause(draft: _Draft, line: Line, clause: Sequence[Token]) -> None:
     for cause, kind, effect in pairs:
         if kind is Kind.NOT_ARROW:
             raise line.error("a world lists only the arrows it has. Remove this one.")
-        if cause == effect:
+        if cause == effect and not link.lag:
             raise line.error(f"{show(cause)} is linked to itself. Change one of the names.")
-        if kind is Kind.BOTH:
+        if link.lag and (kind is Kind.BOTH or link.shape):
+            raise line.error("only a straight arrow can have a lag, as in A -> B: 0.8 lag 1.")
+        if link.lag:
+            _add(draft.lagged, (cause, effect, link.lag), link)
+        elif kind is Kind.BOTH:
             _add(draft.confounded, (min(cause, effect), max(cause, effect)), link)
         else:
             _add(draft.arrows, (cause, effect), link)
 
 
 def _link(line: Line, parts: Sequence[Sequence[Token]]) -> _Link:
-    """What follows the colon: a weight, a shape, or both."""
+    """What follows the colon: any of a weight, a shape and a lag."""
     if not parts:
         return _Link(line, None, None)
     typed = ":".join("".join(token.text for token in part) for part in parts)
+    lag = 0
+    if delayed := _LAG.search(typed):
+        if not re.fullmatch("[0-9]{1,3}", delayed[1]) or int(delayed[1]) > MAX_LAG:
+            raise line.error(f"a lag is a whole number up to {MAX_LAG}, as in A -> B: 0.8 lag 1.")
+        lag, typed = int(delayed[1]), f"{typed[: delayed.start()]} {typed[delayed.end() :]}".strip()
+        if not typed:
+            return _Link(line, None, None, lag)
     named = re.search(rf"(?i)[\s,*]*\b({'|'.join([*SHAPES, _ANY_SHAPE])})\b[\s,]*", typed)
     if not named:
-        return _Link(line, _weight(line, typed), None)
+        return _Link(line, _weight(line, typed), None, lag)
     rest = f"{typed[: named.start()]} {typed[named.end() :]}".strip()
-    return _Link(line, _weight(line, rest) if rest else None, named[1].casefold())
+    return _Link(line, _weight(line, rest) if rest else None, named[1].casefold(), lag)
 
 
 def _weight(line: Line, typed: str) -> float:
@@ -154,7 +173,7 @@ def _weight(line: Line, typed: str) -> float:
     return weight
 
 
-def _add(known: dict[Arrow, _Link], pair: Arrow, link: _Link) -> None:
+def _add(known: dict[_Ends, _Link], pair: _Ends, link: _Link) -> None:
     earlier = known.get(pair, link)
     if earlier.weight is not None and link.weight not in (None, earlier.weight):
         clash = f"weight {earlier.weight:g}"
@@ -187,12 +206,18 @@ def _build(draft: _Draft, seed: int) -> World:
             weights[hidden[-1], effect] = _weight_of(link, seed, *pair, effect)
             shapes[hidden[-1], effect] = _shape_of(link, seed, *pair, effect)
     curves = {arrow: shape for arrow, shape in shapes.items() if shape}
-    return World(names, weights, tuple(hidden), curves)
+    lagged = {
+        # Half the usual strength, so that a few such arrows in a loop still settle.
+        (a, b, lag): _weight_of(link, seed, a, b, str(lag)) / (2 if link.weight is None else 1)
+        for (a, b, lag), link in draft.lagged.items()
+    }
+    return World(names, weights, tuple(hidden), curves, lagged)
 
 
 def _check_arrows(draft: _Draft) -> None:
     effects = [(effect, link) for (_, effect), link in draft.arrows.items()]
     effects += [(effect, link) for pair, link in draft.confounded.items() for effect in pair]
+    effects += [(effect, link) for (_, effect, _), link in draft.lagged.items()]
     for effect, link in effects:
         if effect in draft.hidden:
             raise link.line.error(
@@ -222,7 +247,7 @@ def _shape_of(link: _Link, seed: int, *names: str) -> str | None:
     return list(SHAPES)[int(draw.random() * len(SHAPES))]
 
 
-def without_arrow(text: str, cause: str, effect: str) -> str:
+def without_arrow(text: str, cause: str, effect: str, lag: int = 0) -> str:
     """Take an arrow out of a valid text. Only the lines that draw it are written again.
 
     An arrow from the hidden cause of ``A <-> B`` takes that whole link with it.
@@ -232,7 +257,9 @@ def without_arrow(text: str, cause: str, effect: str) -> str:
     lines = split_lines(text)
     for index, line in enumerate(lines):
         part = _read(line)
-        if cause in whole.mentioned:
+        if lag:
+            removed = part.lagged.pop((cause, effect, lag), None)
+        elif cause in whole.mentioned:
             removed = part.arrows.pop((cause, effect), None)
         else:
             removed = part.confounded.pop((children[0], children[-1]), None)
@@ -243,13 +270,16 @@ def without_arrow(text: str, cause: str, effect: str) -> str:
 
 def _rewrite(draft: _Draft) -> str:
     clauses = [f"hidden: {_write(draft.hidden)}"] if draft.hidden else []
-    linked = {*draft.hidden}.union(*draft.arrows, *draft.confounded)
+    linked = {*draft.hidden}.union(*draft.arrows, *draft.confounded, *(k[:2] for k in draft.lagged))
     if loose := [name for name in draft.mentioned if name not in linked]:
         clauses.append(_write(loose))
     for sign, drawn in (("->", draft.arrows), ("<->", draft.confounded)):
         for (a, b), link in drawn.items():
             detail = " ".join(str(part) for part in (link.weight, link.shape) if part is not None)
             clauses.append(f"{_write([a])} {sign} {_write([b])}{detail and ': '}{detail}")
+    for (a, b, lag), link in draft.lagged.items():
+        weight = "" if link.weight is None else f"{link.weight} "
+        clauses.append(f"{_write([a])} -> {_write([b])}: {weight}lag {lag}")
     return "; ".join(clauses)
 
 

@@ -2,7 +2,8 @@
 
 The model is ``x = Bx + Λf + e`` (equation 2 of Maeda and Shimizu), where the hidden causes ``f``
 and the errors ``e`` are independent draws of one kind of noise. An effect may follow a curve in
-place of its straight line, and effects still add up.
+place of its straight line, and effects still add up. With lagged arrows, the rows follow each other
+in time.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
+from numbers import Integral
 from typing import NamedTuple
 
 import networkx as nx
@@ -20,6 +22,7 @@ from ..errors import DataError
 from .shapes import SHAPES, curved_effect
 
 Arrow = tuple[str, str]
+LaggedLink = tuple[str, str, int]  # the cause, the effect and the lag
 
 NOISES: dict[str, Callable[[np.random.Generator, tuple[int, int]], np.ndarray]] = {
     "cubed normal": lambda rng, shape: rng.normal(0.0, 0.5, shape) ** 3,
@@ -30,6 +33,9 @@ NOISES: dict[str, Callable[[np.random.Generator, tuple[int, int]], np.ndarray]] 
 }
 MAX_SIMULATED_VALUES = 50_000_000
 REFERENCE_ROWS = 5000  # of the sample that places and scales a world's curves
+MAX_LAG = 100
+_WARM_UP = 500  # time steps that are discarded, so that a series has forgotten its start
+_EXPLOSIVE = 1e6  # times the size of the errors: further than a random walk gets
 
 
 @dataclass(frozen=True)
@@ -39,23 +45,35 @@ class World:
     ``names`` are the observed variables and ``hidden`` the unobserved ones. ``weights`` maps each
     ``(cause, effect)`` to its coefficient; a hidden variable can only be a cause. ``curves``
     maps an arrow to its shape: ``"square"``, ``"plateau"``, ``"ramp"``, ``"hump"`` or ``"wave"``.
-    A curved effect varies as much as a straight one of the same weight.
+    A curved effect varies as much as a straight one of the same weight. ``lagged`` maps each
+    ``(cause, effect, lag)`` to the coefficient of an effect that takes ``lag`` time steps. Its
+    cause and effect may be one variable, and the world's rows are then in time order.
     """
 
     names: tuple[str, ...]
     weights: Mapping[Arrow, float] = field(default_factory=dict)
     hidden: tuple[str, ...] = ()
     curves: Mapping[Arrow, str] = field(default_factory=dict)
+    lagged: Mapping[LaggedLink, float] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update({"curves": {}, **state})  # the first release pickled none
+        vars(self).update({"curves": {}, "lagged": {}, **state})  # earlier releases pickled none
 
     def __post_init__(self) -> None:
         everyone = (*self.names, *self.hidden)
         for name in everyone:
             if everyone.count(name) > 1:
                 raise DataError(f'Two variables are called "{name}". Rename one.')
-        for cause, effect in self.weights:
+        for cause, effect, lag in self.lagged:
+            if not isinstance(lag, Integral) or not 1 <= lag <= MAX_LAG:
+                raise DataError(
+                    f"{cause} → {effect} has the lag {lag!r}. Use a whole number, 1 to {MAX_LAG}."
+                )
+        if self.lagged and self.curves:
+            raise DataError(
+                "A world can have curves or lagged arrows, but not both. Remove either."
+            )
+        for cause, effect in (*self.weights, *(link[:2] for link in self.lagged)):
             if effect in self.hidden:
                 raise DataError(
                     f'"{effect}" is hidden, so it can only be a cause. Remove {cause} → {effect}.'
@@ -107,8 +125,13 @@ class World:
             if arrow[0] not in self.hidden and frozenset(arrow) not in confounded
         )
 
+    @property
+    def lags(self) -> int:
+        """The most time steps that any effect takes."""
+        return max((int(lag) for *_, lag in self.lagged), default=0)
+
     def to_networkx(self) -> nx.DiGraph:
-        """The whole graph, hidden causes included."""
+        """The whole graph within one time step, hidden causes included."""
         graph = nx.DiGraph()
         graph.add_nodes_from((*self.hidden, *self.names))
         graph.add_weighted_edges_from((*arrow, weight) for arrow, weight in self.weights.items())
@@ -125,6 +148,10 @@ class World:
         most = MAX_SIMULATED_VALUES // max(len(graph), 1)
         if not 1 <= rows <= most:
             raise DataError(f"Cannot simulate {rows:,} rows. Choose between 1 and {most:,}.")
+        if self.lagged:
+            errors = draw(np.random.default_rng(seed), (len(graph), _WARM_UP + rows))
+            series = pd.DataFrame(self._series(graph, errors)[-rows:], columns=list(graph))
+            return series[list(self.names)]
         errors = draw(np.random.default_rng(seed), (len(graph), rows))
         if self.curves:
             # A stream of its own, which no whole-number seed gives.
@@ -138,6 +165,26 @@ class World:
                     push = curved_effect(shape, push, push[rows:])
                 values[effect] += self.weights[cause, effect] * push
         return pd.DataFrame({name: values[name][:rows] for name in self.names})
+
+    def _series(self, graph: nx.DiGraph, errors: np.ndarray) -> np.ndarray:
+        """Time steps × the graph's variables, from a start at 0."""
+        lags, place = self.lags, list(graph).index
+        within = np.linalg.inv(np.eye(len(graph)) - nx.to_numpy_array(graph).T)
+        slopes = np.zeros((len(graph), lags, len(graph)))
+        for (cause, effect, lag), weight in self.lagged.items():
+            slopes[place(effect), lags - lag, place(cause)] = weight
+        carry = within @ slopes.reshape(len(graph), -1)
+        values = np.vstack([np.zeros((lags, len(graph))), errors.T @ within.T])
+        limit = _EXPLOSIVE * np.abs(values).max()
+        with np.errstate(over="ignore", invalid="ignore"):
+            for step in range(lags, len(values)):
+                values[step] += carry @ values[step - lags : step].ravel()
+        if not np.abs(values).max() < limit:
+            raise DataError(
+                "The lagged arrows feed back so strongly that the series grow without limit. "
+                "Make their weights smaller."
+            )
+        return values
 
 
 class Simulation(NamedTuple):

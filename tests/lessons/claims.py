@@ -30,7 +30,8 @@ def step(model, number):
 
 def built(typed, rows=500, noise="cubed normal", seed=0, rules="paper"):
     """The result of Build a world."""
-    return RCD(rules=rules).fit(parse_world(typed, seed).sample(rows, noise, seed))
+    world = parse_world(typed, seed)
+    return RCD(rules=rules).fit(world.sample(rows, noise, seed), lags=world.lags)
 
 
 def tried(lesson, text, code):
@@ -319,3 +320,32 @@ def curves(lesson, text):
     model = built(chain, noise="gaussian", rules="curved")
     assert (edges(model), model.run_.final_state.found) == (CHAIN, {("A", "B"), ("B", "C")})
     assert edges(built(proxy, noise="laplace", rules="curved")) == {"A → B"}
+
+
+def lagged(model):
+    rows = model.edge_table().query("kind == 'lagged'")
+    return {(row.source, row.target, row.lag): row.standing for row in rows.itertuples()}
+
+
+def time(lesson, text):
+    seaside = lesson.seaside.model
+    assert edges(seaside) == {"ice cream ↔ sunburn"}
+    assert seaside.run_.cautions[0].remedies[0].arguments == {"season": 12}
+    assert edges(tried(lesson, text, "RCDWidget(town, season=12)").model) == {"no edges"}
+
+    assert edges(lesson.row_by_row.model) == edges(lesson.with_lags.model) == {"sales → profit"}
+    assert lagged(lesson.with_lags.model).keys() == lesson.shop.lagged.keys()
+    assert lesson.weeks.profit.corr(lesson.weeks.adverts.shift(2)) > 0.3
+    for later, true in zip(lesson.response.response, (0, 0.56, 0.28, 0.14), strict=False):
+        assert later.low < true < later.high
+
+    short = tried(lesson, text, "RCDWidget(weeks, lags=1)").model
+    assert lagged(short).keys() == {("sales", "sales", 1)}
+    assert short.run_.cautions[0].remedies[0].arguments == {"lags": 2}
+    loop, barometer = (
+        "A -> B: 0.6 lag 1; B -> A: 0.6 lag 1",
+        "hidden: F; F -> A: 2; F -> B: 2 lag 1",
+    )
+    assert loop in text and barometer in text
+    assert lagged(built(loop)).keys() == {("A", "B", 1), ("B", "A", 1)}
+    assert lagged(built(barometer)) == {("A", "B", 1): "supported"}

@@ -94,7 +94,7 @@ def test_words_in_bold_are_labels_in_the_panel(path, panel_source):
     assert missing == []
 
 
-def test_the_starter_links_to_all_seven_lessons_in_order():
+def test_the_starter_links_to_all_eight_lessons_in_order():
     *lessons, starter = NOTEBOOKS
-    assert len(lessons) == 7
+    assert len(lessons) == 8
     assert links(starter) == [lesson.name for lesson in lessons]

@@ -20,6 +20,7 @@ from ..stability import EFFECT_RESAMPLES, Drawn, Stability, graphs_for_effects
 from .obstacles import ways_round
 from .question import Question
 from .records import Effect, Effects
+from .response import with_response
 
 _POOR_FIT = (
     "The model fits this table poorly, and resamples repeat a flaw of the model, so the truth may "
@@ -58,18 +59,25 @@ def answer(
     """The effect of any variable on any other. The workers are as in `graphs_for_effects`."""
     check_question(run.table, cause, outcome)
     if not needs_resamples(run, cause, outcome):
-        return answer_among(run, cause, outcome, ())
+        return (yield from _over_time(run, answer_among(run, cause, outcome, ()), ()))
     findings = yield from as_part(assess(run), (0, EFFECT_RESAMPLES))
     graphs: Sequence[Drawn] = ()
     with suppress(DataError):
         graphs = yield from graphs_for_effects(run, n_jobs, every_core)
-    effect = answer_among(run, cause, outcome, graphs)
+    effect = yield from _over_time(run, answer_among(run, cause, outcome, graphs), graphs)
     cautions = [effect.caution]
     if findings.verdict == "poor":
         cautions.append(_POOR_FIT if effect.method else _DOUBTFUL_OBSTACLE)
     if effect.method and not graphs:
         cautions.append(_NOT_RESAMPLED)
     return replace(effect, caution=" ".join(cautions).strip())
+
+
+def _over_time(run: Run, effect: Effect, graphs: Sequence[Drawn]) -> Work[Effect]:
+    if not run.table.lags:
+        return effect
+    reading = Reading(run)
+    return (yield from with_response(effect, reading, _diagrams(reading, graphs)))
 
 
 def answer_among(run: Run, cause: str, outcome: str, graphs: Sequence[Drawn]) -> Effect:
@@ -88,7 +96,9 @@ def answer_among(run: Run, cause: str, outcome: str, graphs: Sequence[Drawn]) ->
 def needs_resamples(run: Run, cause: str, outcome: str) -> bool:
     """Whether the answer depends on the graph at all."""
     told = run.knowledge.resolve(run.table.names)
-    return cause not in told.randomised and cause not in told.forbidden[outcome]
+    # Knowledge is about one time step, so with lags the cause may yet act through other variables.
+    ruled_out = cause in told.forbidden[outcome] and not run.table.lags
+    return cause not in told.randomised and not ruled_out
 
 
 def estimate_effects(run: Run, stability: Stability | None = None) -> Work[Effects]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...data.phrases import count
 from ...engine.steps import Names
 
 _NUMBERS = ("estimate", "low", "high", "support")
@@ -25,6 +26,16 @@ class Band:
     estimate: tuple[float, ...]
     low: tuple[float, ...]
     high: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Response:
+    """The effect this many time ``steps`` after the cause was raised once, with a 95% interval."""
+
+    steps: int
+    estimate: float
+    low: float
+    high: float
 
 
 @dataclass(frozen=True)
@@ -70,6 +81,9 @@ class Effect:
         ``total_effects`` does not look for them.
     curve
         Under the curved rules, the effect at each value of the cause.
+    response
+        With lags, the effect at each of the following time steps, as ``steps``, ``estimate``,
+        ``low`` and ``high``. The other attributes are about the step of the cause itself.
     """
 
     cause: str
@@ -89,6 +103,7 @@ class Effect:
     rivals: tuple[Rival, ...] = ()
     settled_by: tuple[str, ...] = ()
     curve: Band | None = None
+    response: tuple[Response, ...] = ()
     _basis: str = ""  # sentences on how the answer was reached
 
     def __str__(self) -> str:
@@ -98,7 +113,11 @@ class Effect:
         if not self.sentence:  # pickled by an earlier release
             return [_describe(self)]
         lines = self.sentence, "" if self.curve else self.reason, self._basis, self.caution
-        return [*filter(None, lines), *(rival.sentence for rival in self.rivals)]
+        later = (
+            f"After {count(r.steps, 'step')}: {r.estimate:.3g} ({r.low:.3g} to {r.high:.3g})"
+            for r in self.response
+        )
+        return [*filter(None, lines), *(rival.sentence for rival in self.rivals), *later]
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))

@@ -10,7 +10,7 @@ from ...data.phrases import count, series
 from ...engine.effects.estimands import Estimand
 from ..reading import Reading
 from .pooling import Vote
-from .records import Band, Effect
+from .records import Band, Effect, Response
 
 _RISE = 0.1  # the rise in a logged cause that a sentence speaks of
 _LARGEST_EXPONENT = 700
@@ -60,6 +60,15 @@ class Wording:
             return f"{said}."
         unclear = ", but the data also allow no effect" if ends[0] <= 0 <= ends[1] else ""
         return f"{said} (95% interval: {span}){unclear}."
+
+    def later(self, peak: Response) -> str:
+        """The largest of the clear effects over the following time steps."""
+        size, span = peak.estimate * self._step, (peak.low * self._step, peak.high * self._step)
+        return (
+            f"Later on, {self._action()} once {'raises' if size >= 0 else 'lowers'} "
+            f"{self._target()} most after {count(peak.steps, 'step')}, by {self._amount(size)} "
+            f"(95% interval: {self._span(*span)})."
+        )
 
     def basis(self, estimand: Estimand) -> str:
         """How the estimate was reached."""

@@ -55,9 +55,16 @@ class _Fit(NamedTuple):
 
 
 class Estimator:
-    """Estimates from one table. With ``bends``, whatever is held fixed is removed by splines."""
+    """Estimates from one table. With ``bends``, whatever is held fixed is removed by splines.
 
-    def __init__(self, names: Names, values: np.ndarray, bends: bool = False) -> None:
+    Rows in time come in ``blocks``, each given by its first row. The standard errors are then those
+    that resampling whole blocks would give.
+    """
+
+    def __init__(
+        self, names: Names, values: np.ndarray, bends: bool = False, blocks: Iterable[int] = ()
+    ) -> None:
+        self._blocks = list(blocks)
         centred = values - np.median(values, axis=0)
         reach = np.abs(centred).max(axis=0)
         reach[reach == 0] = 1
@@ -101,7 +108,7 @@ class Estimator:
             space = self._space(estimand.first.held)
             noise = self._columns[cause] - space @ (space.T @ self._columns[cause])
             fit = _regress(self._space(()), noise[:, None], self._columns[outcome])
-            return fit and Estimate(np.zeros(()), np.linalg.norm(fit.influence) * unit, fit.freedom)
+            return fit and self._with_error(np.zeros(()), fit.influence[0], unit, fit.freedom)
         value, influence, freedom = 0.0, np.zeros(self.rows), self.rows
         for product in estimand.products:
             fits = [fit for fit in map(self._slope, product) if fit]
@@ -112,7 +119,15 @@ class Estimator:
             for index, fit in enumerate(fits):  # the product rule
                 influence += math.prod(slopes[:index] + slopes[index + 1 :]) * fit.influence[0]
                 freedom = min(freedom, fit.freedom)
-        return Estimate(value * unit, np.linalg.norm(influence) * unit, freedom)
+        return self._with_error(np.asarray(value), influence, unit, freedom)
+
+    def _with_error(
+        self, value: np.ndarray, influence: np.ndarray, unit: float, freedom: int
+    ) -> Estimate:
+        if self._blocks:
+            influence = np.add.reduceat(influence, self._blocks, axis=-1)
+            freedom = min(freedom, len(self._blocks) - 1)
+        return Estimate(value * unit, np.linalg.norm(influence, axis=-1) * unit, freedom)
 
     def _slope(self, slope: Slope) -> _Fit | None:
         space, cause = self._space(slope.held), self._columns[slope.cause]
@@ -144,9 +159,8 @@ class Estimator:
         places = (at - self._medians[slope.cause]) / self._scales[slope.cause]
         terms = [Curve(tuple(basis.knots), tuple(row)) for row in basis.at_knots[: len(fit.values)]]
         change = np.array([term(places) - term(0.0) for term in terms]).T
-        variance = np.einsum("ij,jk,ik->i", change, fit.influence @ fit.influence.T, change)
         unit = self._scales[slope.outcome]
-        return Estimate(change @ fit.values * unit, np.sqrt(np.abs(variance)) * unit, fit.freedom)
+        return self._with_error(change @ fit.values, change @ fit.influence, unit, fit.freedom)
 
     def net_of(self, values: np.ndarray, held: Names) -> np.ndarray:
         """``values``, less what ``held`` explains of them beyond their mean."""

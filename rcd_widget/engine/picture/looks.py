@@ -11,6 +11,7 @@ from ..graph_text import Arrow, Edges, ordered_arrows, ordered_pairs
 
 INK = "#1f2933"
 _PURPLE = "#7d45b8"
+_BLUE = "#1a5da8"
 _GREY = "#66707a"
 _TENTATIVE = (3.5, 2.0)
 CURVE_BOX = np.array([0.19, 0.14])  # half the width and height of a curve's inset, in inches
@@ -29,6 +30,11 @@ class Look:
     hollow: bool = False
     double: bool = False
     mark: str = ""  # written at its middle
+
+    @property
+    def mark_half(self) -> np.ndarray:
+        """Half the width and height of the room for its mark."""
+        return np.array([MARK_RADIUS + 0.033 * max(len(self.mark) - 1, 0), MARK_RADIUS])
 
     @property
     def head_length(self) -> float:
@@ -50,6 +56,11 @@ ANCESTOR = Look("ancestor, perhaps not direct", INK, 1.0, dashes=(4, 2.5), hollo
 GIVEN_ANCESTOR = Look("given ancestor, perhaps not direct", _PURPLE, 0.7, hollow=True, double=True)
 CONFOUNDED = Look("dependent, perhaps by a hidden cause", "#c2500a", heads=2)
 POOR_FIT = Look("poor fit: dependent, with no edge to explain it", _GREY, 2, 0, (0.1, 2.2))
+LAGGED = {
+    "supported": Look("lagged effect: supported", _BLUE, 1.7, hollow=True),
+    "tentative": Look("lagged effect: tentative", _BLUE, 1.0, dashes=_TENTATIVE, hollow=True),
+}
+_UNMARKED = {look.meaning: look for look in LAGGED.values()}  # for the legend
 
 # Each look that findings can judge, when it is supported and when it is tentative.
 JUDGED = {
@@ -74,35 +85,40 @@ class Annotations:
 
     ``supported`` holds arrows as (cause, effect), and each ↔ as a set. If it is None, no edge was
     judged. ``curves`` holds the heights of each bent effect at even steps along its cause.
+    ``lagged`` holds the lagged arrows, each marked with its lags.
     """
 
     labels: Mapping[str, str] = field(default_factory=dict)
     supported: Set[Arrow | frozenset[str]] | None = None
     curves: Mapping[Arrow, np.ndarray] = field(default_factory=dict)
     caption: str = ""
+    lagged: Sequence[Stroke] = ()
 
     @property
     def room(self) -> float:
         """The length that an edge needs for its mark."""
         judged = self.supported is not None
-        return 2.6 * float(CURVE_BOX[0]) if self.curves else 2 * MARK_RADIUS * judged
+        usual = 2.6 * float(CURVE_BOX[0]) if self.curves else 2 * MARK_RADIUS * judged
+        return max([usual, *(2 * float(look.mark_half[0]) for _, look in self.lagged)])
 
     def legend(self, strokes: Sequence[Stroke]) -> list[tuple[str, Look | None]]:
         """Its rows: each kind of edge that appears, and then those that are only words."""
-        looks = dict.fromkeys(look for _, look in strokes)
-        rows: list[tuple[str, Look | None]] = [(look.meaning, look) for look in looks]
+        looks = {look.meaning: _UNMARKED.get(look.meaning, look) for _, look in strokes}
+        rows: list[tuple[str, Look | None]] = list(looks.items())
         if any(self.inset(stroke) is not None for stroke in strokes):
             rows.append(("A box shows the fitted curve of an effect that bends.", None))
         return [*rows, (self.caption, None)] if self.caption else rows
 
     def mark_radius(self, stroke: Stroke) -> float:
         plain = self.inset(stroke) is None
-        return MARK_RADIUS * bool(stroke[1].mark) if plain else float(CURVE_BOX[0])
+        return (
+            float(stroke[1].mark_half[0]) * bool(stroke[1].mark) if plain else float(CURVE_BOX[0])
+        )
 
     def inset(self, stroke: Stroke) -> np.ndarray | None:
         """The points of an arrow's curve within `CURVE_BOX`, around its centre, y downwards."""
         link, look = stroke
-        if link not in self.curves or look.heads != 1:
+        if link not in self.curves or look.heads != 1 or stroke in self.lagged:
             return None
         heights = self.curves[link]
         ups = 2 * (heights - heights.min()) / (np.ptp(heights) or 1) - 1

@@ -86,7 +86,9 @@ def compose(
     for spot, stroke in zip(spots, strokes, strict=True):
         shapes += _mark(spot, stroke[1], annotations.inset(stroke))
 
-    drawn = np.vstack([centres - halves, centres + halves, *map(points_on, curves)])
+    marks = zip(spots, (look for _, look in strokes), strict=True)
+    wide = [at + side * look.mark_half for at, look in marks if look.mark[1:] for side in (1, -1)]
+    drawn = np.vstack([centres - halves, centres + halves, *map(points_on, curves), *wide])
     (left, top), (right, bottom) = drawn.min(axis=0), drawn.max(axis=0) + np.array([0, _MARGIN])
     for words, sample_look in annotations.legend(strokes):
         bottom += _LEGEND_ROW
@@ -128,5 +130,5 @@ def _mark(at: np.ndarray, look: Look, inset: np.ndarray | None) -> Iterator[Shap
         yield Line("polyline", at + inset, INK, 1.2)
         at = at + CURVE_BOX * (1.2, -1)
     if look.mark:
-        yield Box(at, np.full(2, MARK_RADIUS), MARK_RADIUS, "white")
+        yield Box(at, look.mark_half, MARK_RADIUS, "white")
         yield Words(at, look.mark, _NOTE_SIZE)

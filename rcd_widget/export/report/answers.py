@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from ...analysis.effects import Band, Effect
 from ...engine.run import Run
+from ...view.lagged import RESPONSE_HEADER, response_rows
 from ...view.words import number
 from .markup import Html, bullets, element, joined, paragraph, section, table
 
@@ -28,6 +29,7 @@ def _answer(run: Run, effect: Effect, values: bool) -> Html:
             element("h3", f"What {cause} does to {outcome}"),
             paragraph(element("strong", sentence)) if sentence else "",
             _curve(curve, cause, outcome) if curve else "",
+            table(RESPONSE_HEADER, response_rows(effect), "numbers") if effect.response else "",
             paragraph(" ".join(filter(None, details))),
             bullets(rival.sentence for rival in effect.rivals),
         ]

@@ -13,11 +13,13 @@ from ...analysis.effects import answer, estimate_effects
 from ...analysis.findings import Findings
 from ...analysis.findings.records import Grade
 from ...analysis.jobs import Problem
+from ...analysis.lagged import lagged_arrows
 from ...analysis.stability import Stability
 from ...engine.graph import Arrow
 from ...engine.picture.svg import as_image
 from ...engine.run import Run
 from ...engine.work import Work
+from ...view.lagged import lagged_name
 from ...view.tables import edge_name
 from ..annotations import result_svg
 from ..code import python_code
@@ -25,6 +27,7 @@ from ..files import write_atomically
 from ..privacy import findings_without_values
 from . import inputs, results
 from .answers import answers
+from .lagged import lagged_section
 from .markup import Html, element, joined, paragraph, section
 from .methods import CITATION, methods
 
@@ -112,6 +115,7 @@ def build_report(
     below = (
         answers(run, answered, values),
         results.edges(run, findings, stability),
+        lagged_section(run, stability),
         results.total_effects(run, findings, effects),
         results.resamples(run, stability),
         results.levels(run, sweep),
@@ -135,6 +139,10 @@ def _summary(run: Run, findings: Findings) -> str:
     edges = [
         f"{edge_name(edge, run.table.labels)}: {edge.standing}. {edge.reason}"
         for edge in findings.edges
+    ]
+    edges += [
+        f"{lagged_name(arrow, run.table.labels)}: {arrow.standing}. {arrow.reason}"
+        for arrow in lagged_arrows(run)
     ]
     blocks = (
         [f"Model fit: {findings.verdict}", *findings.grounds],

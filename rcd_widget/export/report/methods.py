@@ -42,12 +42,19 @@ def methods(run: Run) -> str:
         else f"Non-Gaussianity was tested by Shapiro-Wilk (α = {settings.shapiro_alpha:g}), "
         f"correlation by Pearson's test (α = {settings.cor_alpha:g})"
     )
-    most = settings.max_explanatory_num
+    lags, most = run.table.lags, settings.max_explanatory_num
+    independent = "errors that are independent over time" if lags else "independent rows"
     sentences = [
         f"We searched {variables} variables and {rows:,} rows for causal structure with repetitive "
         f"causal discovery (RCD; Maeda and Shimizu, 2020), as implemented in {_program()}.",
-        f"The model assumes independent rows, {form}, no cycles and {noise}, and allows hidden "
+        f"The model assumes {independent}, {form}, no cycles and {noise}, and allows hidden "
         "common causes.",
+        f"A vector autoregression with {count(lags, 'lag')} was fitted by least squares, and its "
+        "residuals were searched for the edges within one time step. Lagged effects were then "
+        "estimated given each variable's parents, and chosen by backward elimination "
+        f"(α = {settings.cor_alpha:g} over all candidates, with robust standard errors)."
+        if lags
+        else "",
         _RULES[settings.rules],
         f"Each candidate effect was regressed on up to {count(most, 'candidate cause')} at a time.",
         "Regressions on several variables could minimise HSIC (MLHSICR)."

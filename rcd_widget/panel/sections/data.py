@@ -9,9 +9,10 @@ import ipywidgets as widgets
 
 from ...data.cautions import Remedy
 from ...data.checks import usable_preparation
-from ...data.preparation import Preparation
+from ...data.preparation import AUTO, Preparation
 from ...errors import DataError
 from ...view.data import (
+    TIME_AXIS,
     Preview,
     caution_blocks,
     columns_table,
@@ -26,6 +27,8 @@ from ..session import Event, Session
 from ..sources import Source
 from ..viewer import Viewer
 from .opener import Opener
+
+_USUAL_LAGS = (1, 2, 3, 4, 6, 8, 12)
 
 
 class DataSection(Section):
@@ -56,6 +59,10 @@ class DataSection(Section):
         self._rows = self.on(rows, self._limit_rows)
         drop = widgets.Checkbox(description="Drop rows with missing values", indent=False)
         self._drop = self.on(drop, lambda on: self._change(missing="drop" if on else "raise"))
+        lags = widgets.Dropdown(description="Lags", layout=sized(10))
+        self._lags = self.on(lags, lambda lags: self._change(lags=lags))
+        season = widgets.BoundedIntText(0, max=10**6, description="Season", layout=sized(9))
+        self._season = self.on(season, self._set_season)
         self._run_button = self.button("Run RCD on the ticked columns", self._run_and_look)
         self._back = self.button("Undo", lambda: self._travel(self._undo, self._redo))
         self._forward = self.button("Redo", lambda: self._travel(self._redo, self._undo))
@@ -65,6 +72,7 @@ class DataSection(Section):
             classed(self._plot, "plot"),
             line_up(self._where, self._values, self.button("Filter", self._filter)),
             line_up(self._rows, note("rows"), self._drop),
+            line_up(self._lags, self._season, note("time steps (0 for none)")),
             classed(self._steps, "steps"),
         ]
         halves = [classed(widgets.VBox(half), "half") for half in (left, right)]
@@ -101,18 +109,25 @@ class DataSection(Section):
         if source is not self._source:
             self._source, self._preview, self._undo, self._redo = source, None, [], []
         preview = self._preview
-        if preview is None or preview.steps != steps or (table and preview.table is not table):
-            self._preview = Preview(source.title, source.frame, steps, table)
+        randomised = request.knowledge.randomised if request and request.source is source else ()
+        same = preview and (preview.steps, preview.randomised) == (steps, randomised)
+        if preview is None or not same or (table and preview.table is not table):
+            self._preview = Preview(source.title, source.frame, steps, table, randomised)
 
     def _draw(self, preview: Preview) -> None:
         self._rows.value = preview.steps.nrows or len(preview.frame)
         self._drop.value = preview.steps.missing == "drop"
+        self._season.value, lags = preview.steps.season or 0, preview.steps.lags or 0
+        numbers = sorted({*_USUAL_LAGS, *([lags] if isinstance(lags, int) else [])} - {0})
+        self._lags.options = [("none", 0), ("automatic", AUTO), *((str(n), n) for n in numbers)]
+        self._lags.value = lags
         self._cautions.show(*caution_blocks(preview))
         reveal(self._cautions, bool(self._cautions.blocks))
         self._columns.show(*size_line(preview), columns_table(preview))
         self._steps.show(*steps_blocks(preview))
+        against = tuple(dict.fromkeys([*preview.plottable, TIME_AXIS]))
         for control, options, usual in (
-            *zip(self._axes, [preview.plottable] * 2, preview.telling_pair, strict=True),
+            *zip(self._axes, (preview.plottable, against), preview.telling_pair, strict=True),
             (self._where, preview.names, None),
         ):
             if tuple(control.options) != options:
@@ -154,6 +169,11 @@ class DataSection(Section):
 
     def _limit_rows(self, rows: int) -> None:
         self._change(nrows=rows if rows < len(self._current()[1].frame) else None)
+
+    def _set_season(self, steps: int) -> None:
+        if steps == 1:  # no cycle is that short, and the box's arrows pass through it
+            steps = 0 if self._current()[1].steps.season else 2
+        self._change(season=steps or None)
 
     def _filter(self) -> None:
         steps = self._current()[1].steps

@@ -15,6 +15,7 @@ from ...analysis.jobs import Problem, Refit
 from ...analysis.stability import Stability, plan_resamples, summarise
 from ...data.cautions import Remedy
 from ...view.blocks import button, text
+from ...view.lagged import lagged_blocks
 from ...view.result import edge_blocks, verdict_blocks
 from ...view.shapes import Action, Block
 from ...view.trust import effects_blocks, sweep_blocks
@@ -86,6 +87,7 @@ class ResultSection(Section):
             running = self._task is not None and self._task.running
             stability = (running and self._so_far) or analyses.stability
             blocks += edge_blocks(analyses.findings, result.run.table.labels, stability)
+            blocks += lagged_blocks(result.run, stability)
         self._view.show(*blocks)
         self._effect.refresh()
 

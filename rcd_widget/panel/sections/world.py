@@ -30,8 +30,8 @@ hidden: f1
 f1 -> C, D
 """
 _HINT = (
-    "Write A -> B, a strength as A -> B: 0.8, a curve as A -> B: 0.8 wave, or A <-> B for a hidden "
-    "cause."
+    "Write A -> B, a strength as A -> B: 0.8, a curve as A -> B: 0.8 wave, a delay as "
+    "A -> B: lag 1, or A <-> B for a hidden cause."
 )
 _STRAIGHT = "straight"
 _MOST_DRAWN = 60
@@ -99,6 +99,8 @@ class WorldSection(Section):
         graph["pick"] = {"type": "draw"}
         for edge in graph["edges"]:
             edge["action"] = {"type": "erase", "pair": [edge["from"], edge["to"]]}
+            if edge["kind"] == "lagged":
+                edge["action"]["index"] = int(edge["mark"].removeprefix("lag "))
             edge["title"] = f"Remove {edge['title']}"
         hint = "Click cause, then effect, to draw. Click an arrow to remove it."
         self._drawing.show(text(hint, style="hint"), graph)
@@ -127,12 +129,13 @@ class WorldSection(Section):
     def _act(self, action: Action) -> None:
         world, (cause, effect) = self._world(), action["pair"] or ()
         if action["type"] == "erase":
-            self._box.value = without_arrow(self._box.value, cause, effect)
+            self._box.value = without_arrow(self._box.value, cause, effect, action.get("index", 0))
         elif (cause, effect) not in world.weights:
             shape = "" if self._shape.value == _STRAIGHT else f": {self._shape.value}"
             self._append(f"{write_name(cause)} -> {write_name(effect)}{shape}")
 
     def _simulate(self) -> None:
-        source = from_world(self._world(), self._rows.value, self._noise.value, self._seed.value)
+        world = self._world()
+        source = from_world(world, self._rows.value, self._noise.value, self._seed.value)
         self.session.staged = None
-        self.session.open(source, prepare(source.frame))
+        self.session.open(source, prepare(source.frame, lags=world.lags))

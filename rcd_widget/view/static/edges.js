@@ -7,7 +7,7 @@ import { behind } from "./geometry.js";
  * @typedef {object} Edge See view/shapes.py.
  * @property {string} from
  * @property {string} to
- * @property {"ancestor" | "arrow" | "confounded" | "poor-fit" | "removed"} kind
+ * @property {"ancestor" | "arrow" | "confounded" | "poor-fit" | "removed" | "lagged"} kind
  * @property {string} title
  * @property {"typed" | "implied"} [given]
  * @property {string} [mark]
@@ -19,12 +19,15 @@ import { behind } from "./geometry.js";
  * @property {import("./dom.js").Action} [action]
  */
 
+const OPEN_HEADS = ["ancestor", "lagged"];
 const xy = (point) => `${point.x.toFixed(1)},${point.y.toFixed(1)}`;
 
 function shapes(edge, { start, control, end }, size) {
   const heads = { confounded: [end, start], "poor-fit": [], removed: [] }[edge.kind] ?? [end];
   const [from, to] = [start, end].map((tip) =>
-    heads.includes(tip) ? behind(tip, control, edge.kind === "ancestor" ? 1 : size * 0.7) : tip,
+    heads.includes(tip)
+      ? behind(tip, control, OPEN_HEADS.includes(edge.kind) ? 1 : size * 0.7)
+      : tip,
   );
   const d = `M${xy(from)}Q${xy(control)} ${xy(to)}`;
   const corner = (tip, back, side) => xy(behind(tip, control, back * size, side * size));
@@ -95,7 +98,15 @@ export const drawMark = (edge, curve) =>
     "g",
     { class: look(edge) },
     edge.sketch && drawSketch(edge.sketch, towardsCause(curve)),
-    edge.mark && svg("text", { class: classes("mark"), ...curve.middle }, edge.mark),
+    edge.mark &&
+      svg(
+        "text",
+        {
+          class: classes("mark"),
+          ...(edge.kind === "lagged" ? towardsCause(curve) : curve.middle),
+        },
+        edge.mark,
+      ),
   );
 
 const BEND = [0, 0.05, 0.2, 0.5, 1];
@@ -104,6 +115,7 @@ const MEANINGS = [
   [{ kind: "arrow" }, "direct cause"],
   [{ kind: "confounded" }, "hidden cause?"],
   [{ kind: "poor-fit" }, "poor fit"],
+  [{ kind: "lagged" }, "acts later"],
   [{ kind: "arrow", given: "typed" }, "given"],
   [{ kind: "arrow", given: "implied" }, "implied"],
   [{ kind: "arrow", path: "causal" }, "causal path"],
