@@ -69,6 +69,7 @@ class Header(Part):
         ]
         self.row = classed(widgets.HBox(row), "header")
         session.watch(self._list_sources, Event.REQUEST, Event.ENTRY, Event.MODE)
+        viewer.open_section = self.show
         session.watch(self._arrange, Event.MODE)
         session.watch(self._draw_fit, Event.STATUS, Event.ENTRY, Event.MODE)
         self._list_sources()

@@ -36,7 +36,7 @@ _TIPS = {
 
 
 class Player(Part):
-    """Clicks on the stage that concern ``knowledge`` or ``results`` are passed on to them."""
+    """The sets M are edited while ``knowledge`` is open, and ``results`` tries suggestions."""
 
     def __init__(
         self,
@@ -75,7 +75,10 @@ class Player(Part):
     def _act(self, action: Action) -> None:
         match action["type"]:
             case "pick" if self.viewer.tool != "why" and action["pair"]:
-                self._knowledge.state(self.viewer.tool, *action["pair"])
+                (cause, effect), kind = action["pair"], self.viewer.tool
+                self.viewer.act({"type": "state", "kind": kind, "effect": effect, "value": cause})
+            case "edit-sets":
+                self.viewer.open_section("knowledge")
             case "try":
                 self._results.attempt(action["index"])
             case "submit":
@@ -135,6 +138,7 @@ class Player(Part):
             "notice": () if viewer.predicting else viewer.notice,
             "answers": viewer.answers if viewer.predicting else None,
             "tool": viewer.tool,
+            "editing": self._knowledge.is_open,
             "following": viewer.following,
             "delay": SPEEDS[viewer.speed] if viewer.playing else 0,
         }

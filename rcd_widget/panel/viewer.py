@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..analysis.compare import has_reached, matching_index
@@ -52,6 +52,9 @@ class Viewer:
         self.predicting = False
         self.answers: dict[int, Answer] = {}
         self._scores: dict[object, dict[int, Answer]] = {}  # so that undoing an edit loses none
+        # The parts that own these fill them in, so that a button anywhere can reach them.
+        self.edit_knowledge: Callable[[Action], None] = lambda _action: None
+        self.open_section: Callable[[str], None] = lambda _key: None
         self._arranged = False
         self._asked: dict[str, tuple[Arrow, ...]] = {}  # by source
         self._question: Arrow | None = None
@@ -293,3 +296,5 @@ class Viewer:
             case "answer" if self.frames and action["index"] == self.index:
                 self._mark(self.frames, self.index, action["choice"])
                 self._session.announce(Event.VIEW, Event.ENTRY)
+            case _:
+                self.edit_knowledge(action)

@@ -112,7 +112,7 @@ class RCDWidget(widgets.VBox):
         self._analyses = analyses = Analyses(session)  # first, so that no view draws stale findings
         self._viewer = viewer = Viewer(session)
         self._knowledge = KnowledgeSection(session, viewer)
-        self._keeper = Keeper(session, viewer, self._knowledge.before_replacing)
+        self._keeper = Keeper(session, viewer, self._knowledge.editor.remember)
         data = DataSection(session, viewer)
         results = ResultSection(
             session,

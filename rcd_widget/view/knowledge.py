@@ -1,14 +1,12 @@
-"""Prior knowledge as an editable table of M, and what the data say about it."""
+"""What the data say about each statement of prior knowledge."""
 
 from __future__ import annotations
 
 from ..analysis.knowledge_check import Standing, check_knowledge, hidden_confounder_tests
 from ..engine.history import History
 from ..engine.knowledge import Ancestor, Knowledge, NotAncestor
-from ..engine.steps import Names
 from .blocks import (
     button,
-    choice,
     go_to,
     joined,
     step_links,
@@ -16,7 +14,7 @@ from .blocks import (
     table,
     text,
 )
-from .shapes import Action, Block, Part, Row
+from .shapes import Block, Part, Row
 
 KINDS: dict[str, type[Ancestor | NotAncestor]] = {"ancestor": Ancestor, "not-ancestor": NotAncestor}
 _STANDINGS = {
@@ -24,45 +22,7 @@ _STANDINGS = {
     Standing.CONTRADICTED: styled("✗ contradicted", "bad"),
     Standing.UNDECIDED: styled("? undecided", "strong"),
 }
-_MOST_IMPLIED = 6
 _MOST_HIDDEN = 12
-
-
-def ancestor_table(knowledge: Knowledge, names: Names) -> list[Block]:
-    constraints = knowledge.resolve(names)
-    stated = set(knowledge.statements)
-
-    def cell(kind: str, effect: str, holds: frozenset[str], what: str) -> list[Part]:
-        typed = [name for name in names if name in holds and KINDS[kind](name, effect) in stated]
-        implied = [name for name in names if name in holds and name not in typed]
-        parts: list[Part] = [
-            button(
-                f"{name} ✕",
-                {"type": "retract", "kind": kind, "effect": effect, "value": name},
-                label=f"Remove {name} as {what} of {effect}",
-                style="chip is-typed",
-            )
-            for name in typed
-        ]
-        parts += [styled(name, "chip is-implied") for name in implied[:_MOST_IMPLIED]]
-        if len(implied) > _MOST_IMPLIED:
-            parts.append(styled(f"+{len(implied) - _MOST_IMPLIED} ", "hint"))
-        options = [name for name in names if name != effect and name not in typed]
-        action: Action = {"type": "state", "kind": kind, "effect": effect}
-        return [*parts, choice("add…", options, action, f"Add {what} of {effect}")]
-
-    rows = [
-        (
-            [styled(name, "strong")],
-            cell("ancestor", name, constraints.given[name], "an ancestor"),
-            cell("not-ancestor", name, constraints.forbidden[name], "a non-ancestor"),
-        )
-        for name in names
-    ]
-    return [
-        table(("Variable", "Its ancestors (M)", "Cannot be its ancestors"), rows),
-        text("Names in a dashed outline follow from your other statements.", style="hint"),
-    ]
 
 
 def findings_table(knowledge: Knowledge, history: History | None) -> list[Block]:

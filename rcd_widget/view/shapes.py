@@ -326,6 +326,7 @@ class View(TypedDict):
     notice: Sequence[Block]  # what the last edit changed
     answers: Mapping[int, Answer] | None  # by step, in predict mode
     tool: str  # what picking two variables does: "why", "ancestor" or "not-ancestor"
+    editing: bool  # whether the sets M are being edited
     following: str | None  # the variable whose steps alone are visited
     delay: int  # milliseconds a step while playing, and otherwise 0
 

@@ -7,13 +7,14 @@ def open_knowledge(lab, arguments=""):
     return panel, panel.root.get_by_label("What you know")
 
 
-def test_text_table_and_graph_stay_in_step(lab):
+def test_text_sets_and_graph_stay_in_step(lab):
     panel, box = open_knowledge(lab)
     box.fill("# from the lab book\nD → A")
     panel.press("Apply")
     expect(panel.button("Remove D as an ancestor of A")).to_be_visible()
 
-    panel.root.get_by_label("Add an ancestor of B", exact=True).select_option("A")
+    panel.press("Add an ancestor of B")
+    panel.press("Make A an ancestor of B")
     expect(box).to_have_value("# from the lab book\nD → A\nA -> B\n")
     expect(panel.root).to_contain_text("2 statements of knowledge")
 
@@ -72,9 +73,18 @@ def test_a_tetrad_file_says_what_does_not_carry_over(lab, tmp_path):
     expect(panel.root).to_contain_text("Not everything in the imported file carries over")
 
 
-def test_a_list_is_browsed_by_keyboard_without_setting_off_the_notebook(lab):
-    panel, box = open_knowledge(lab, "example('chain').data.to_numpy()")
-    panel.root.get_by_role("combobox", name="Add an ancestor of x2", exact=True).focus()
-    for key in ("x", "ArrowDown", "Enter"):  # to JupyterLab, x means "cut this cell"
+def test_m_and_tiers_are_edited_by_keyboard_without_setting_off_the_notebook(lab):
+    panel = lab.open("example('chain').data.to_numpy()")
+    panel.press("Edit M")
+    box = panel.root.get_by_label("What you know")
+    panel.press("Add an ancestor of x2")
+    for key in ("x", "1", "Enter"):  # to JupyterLab, x means "cut this cell"
         lab.page.keyboard.press(key)
     expect(box).to_have_value("x1 -> x2\n")
+
+    panel.press("Tiers and randomised")
+    panel.root.get_by_role("combobox", name="Add to tier 1").focus()
+    for key in ("x", "Enter"):
+        lab.page.keyboard.press(key)
+    panel.press("all the rest")
+    expect(box).to_have_value("x1 -> x2\ntiers: x0 < x1, x2\n")

@@ -51,8 +51,7 @@ def restricted(knowledge: Knowledge, names: Sequence[str], columns: Sequence[str
 def _about(statements: Sequence[Statement], names: set[str]) -> Iterator[Statement]:
     for statement in statements:
         if isinstance(statement, Tiers):
-            tiers = [tuple(name for name in tier if name in names) for tier in statement.tiers]
-            if sum(map(bool, tiers)) > 1:
-                yield Tiers(tuple(tiers))
+            if tiers := statement.among(names):
+                yield tiers
         elif names.issuperset(statement.names):
             yield statement

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 
 from ...errors import KnowledgeError
@@ -118,6 +118,11 @@ class Tiers:
         for index, tier in enumerate(self.tiers):
             for later in self.tiers[index + 1 :]:
                 yield from ((cause, effect) for cause in later for effect in tier)
+
+    def among(self, names: Collection[str]) -> Tiers | None:
+        """The same order with only ``names`` in it, unless that leaves fewer than two tiers."""
+        tiers = [tuple(name for name in tier if name in names) for tier in self.tiers]
+        return Tiers(tuple(tiers)) if sum(map(bool, tiers)) > 1 else None
 
     def _key(self) -> tuple[frozenset[str], ...]:
         return tuple(map(frozenset, self.tiers))

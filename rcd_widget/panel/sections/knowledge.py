@@ -1,187 +1,123 @@
-"""Prior knowledge by text, by table and by clicking the graph.
-
-All three edit the text, and the text is parsed in one place, so they cannot drift apart.
-"""
+"""Prior knowledge: typed, arranged in tiers, or clicked on the graph and in the sets M."""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from functools import partial
 
 import ipywidgets as widgets
 
 from ...data.shaping import oriented
-from ...engine.knowledge import (
-    Knowledge,
-    Statement,
-    add_to_text,
-    read_knowledge_for,
-    remove_from_text,
-)
-from ...errors import KnowledgeError
+from ...engine.knowledge import Knowledge, Randomised, read_knowledge_for
 from ...view.blocks import bullets, text
-from ...view.knowledge import KINDS, ancestor_table, findings_table
-from ...view.shapes import Action
-from ..controls import Section, line_up, reveal, sized
+from ...view.knowledge import KINDS, findings_table
+from ...view.shapes import Action, Block
+from ...view.tiers import randomised_blocks, rearranged, tier_blocks
+from ..controls import Section, classed, line_up, reveal, sized
 from ..session import Event, Request, Session
+from ..statements import KnowledgeEditor
 from ..viewer import Viewer
 
 _SYNTAX = """A -> B    # A is an ancestor of B
 C -/-> A  # C is no ancestor of A
 tiers: A < B, C  # earlier < later
-# Or import a Tetrad file or lingam matrix."""
+randomised: A    # nothing causes A"""
 _TOOLS = [
     ("click cause, then effect", "ancestor"),
     ("click A, then B: A ↛ B", "not-ancestor"),
     ("click two to ask why", "why"),
 ]
-
-
-@dataclass
-class _Edits:
-    """Earlier and later states of the box, each as (text in force, text in the box)."""
-
-    undo: list[tuple[str, str]] = field(default_factory=list)
-    redo: list[tuple[str, str]] = field(default_factory=list)
+_PAGES = {"text": "Statements", "tiers": "Tiers and randomised"}
 
 
 class KnowledgeSection(Section):
     title = "Prior knowledge"
-    follows = (Event.REQUEST, Event.RUN, Event.MODE)
+    follows = (Event.REQUEST, Event.RUN, Event.FINDINGS, Event.MODE)
 
     def __init__(self, session: Session, viewer: Viewer) -> None:
         super().__init__(session, viewer)
-        self._edits: defaultdict[str, _Edits] = defaultdict(_Edits)  # by source
+        self.editor = KnowledgeEditor(session)
         self._in_box = ""
-        self._left_out: tuple[str, ...] = ()
+        self._page = "text"
+        viewer.edit_knowledge = self.guarded(self._edit)
 
     def build(self) -> Sequence[widgets.Widget]:
+        editor = self.editor
+        self._tabs = {
+            page: self.on(widgets.ToggleButton(description=label), partial(self.turn_to, page))
+            for page, label in _PAGES.items()
+        }
+        self._undo_button = classed(self.button("Undo", editor.undo), "push")
+        self._redo_button = self.button("Redo", editor.redo)
         self._box = widgets.Textarea(description="What you know", placeholder=_SYNTAX, rows=4)
         self.on_enter(self._box, self._apply_draft)
         self._box.observe(self._typed, "value")
         self._apply_button = self.button("Apply", self._apply_draft, tooltip="Shift+Enter")
-        self._undo_button = self.button("Undo", self._undo)
-        self._redo_button = self.button("Redo", self._redo)
-        tool = widgets.Dropdown(description="On the graph", options=_TOOLS, layout=sized(24))
+        tool = widgets.Dropdown(description="On the graph", options=_TOOLS, layout=sized(21))
         self._tool = self.on(tool, self.viewer.set_tool)
-        self._table, self._findings = self.blocks(self._act), self.blocks(self._act)
-        buttons = line_up(
+        self._tiers, self._findings = self.blocks(), self.blocks()
+        self._buttons = line_up(
             self._apply_button,
-            self._undo_button,
-            self._redo_button,
-            self.button("Clear", lambda: self._apply("")),
+            self.button("Clear", lambda: editor.apply("")),
             self.upload("Import", self._import),
+            self._tool,
         )
-        tool_line = line_up(self._tool)
-        return [self._box, buttons, self.problem_line(), tool_line, self._findings, self._table]
+        top = line_up(*self._tabs.values(), self._undo_button, self._redo_button)
+        return [top, self._box, self._buttons, self.problem_line(), self._tiers, self._findings]
 
     def set_open(self, is_open: bool) -> None:
         super().set_open(is_open)
         self.viewer.set_tool(self._tool.value if is_open else "why")
 
+    def turn_to(self, page: str, _pressed: bool = True) -> None:
+        self._page = page
+        self.refresh_if_open()
+
     def refresh(self) -> None:
-        session = self.session
+        session, page = self.session, self._page
+        for key, tab in self._tabs.items():
+            tab.value = key == page
+        for part, on_page in ((self._box, "text"), (self._buttons, "text"), (self._tiers, "tiers")):
+            reveal(part, page == on_page)
         # Only what Python changed is written, or a keystroke on its way here would be undone.
         if session.draft != self._in_box:
             self._box.value = session.draft
-        if session.request is None:
+        if (request := session.request) is None:
             return
-        knowledge = session.request.knowledge
         self._mark_unapplied()
-        self._table.show(*ancestor_table(knowledge, session.request.table.names))
-        current = session.result and not session.stale and not self.viewer.predicting
-        history = session.result.frames.history if current and session.result else None
-        blocks = findings_table(knowledge, history)
-        if self._left_out:
-            heading = text("Not everything in the imported file carries over:", style="warning")
-            blocks[:0] = [heading, bullets([sentence] for sentence in self._left_out)]
-        blocks[:0] = [text(sentence, style="warning") for sentence in knowledge.left_out]
+        if page == "tiers":
+            names = request.table.names
+            randomised = randomised_blocks(request.knowledge.randomised, names)
+            self._tiers.show(*randomised, *tier_blocks(self.editor.tiers, names))
+        blocks = self._standings(request)
         self._findings.show(*blocks)
         reveal(self._findings, bool(blocks))
 
-    def state(self, kind: str, cause: str, effect: str) -> None:
-        self.guarded(self._state)(kind, cause, effect)  # so that a refusal shows beside the graph
-
-    def _state(self, kind: str, cause: str, effect: str) -> None:
-        statement = KINDS[kind](cause, effect)
-        try:
-            self._request().knowledge.add(statement)  # its error cites no line, as none was typed
-        except KnowledgeError as error:
-            raise KnowledgeError(f"{statement} was not added. {error}") from error
-        self._add(statement)
+    def _standings(self, request: Request) -> list[Block]:
+        session, knowledge = self.session, request.knowledge
+        blocks: list[Block] = [text(sentence, style="warning") for sentence in knowledge.left_out]
+        if left_out := self.editor.left_out:
+            heading = text("Not everything in the imported file carries over:", style="warning")
+            blocks += [heading, bullets([sentence] for sentence in left_out)]
+        current = session.result and not session.stale and not self.viewer.predicting
+        history = session.result.frames.history if current and session.result else None
+        return blocks + findings_table(knowledge, history)
 
     def add(self, statements: str) -> None:
         """Add statements in their text form."""
-        self._add(*Knowledge.parse(statements, self._request().table.source_columns).statements)
-
-    def _add(self, *statements: Statement) -> None:
-        columns = self._request().table.source_columns
-        self._apply(add_to_text(self.session.draft, *statements, names=columns))
-
-    def _withdraw(self, statement: Statement) -> None:
-        columns = self._request().table.source_columns
-        self._apply(remove_from_text(self.session.draft, statement, columns))
+        columns = self.editor.request.table.source_columns
+        self.editor.add(*Knowledge.parse(statements, columns).statements)
 
     def replace_all(self, knowledge: Knowledge | str | None) -> None:
         if isinstance(knowledge, str):
-            self._apply(knowledge)
+            self.editor.apply(knowledge)
         else:
             chosen = Knowledge.coerce(knowledge)
-            self._apply(chosen.to_text(), chosen)
+            self.editor.apply(chosen.to_text(), chosen)
         self.report(None)
 
-    def before_replacing(self) -> None:
-        """Let Undo bring back what is in the box now."""
-        if self.session.draft:
-            self._history().undo.append((self._request().text, self.session.draft))
-
     def _apply_draft(self) -> None:
-        self._apply(self.session.draft)
-
-    def _undo(self) -> None:
-        edits, applied = self._history(), self._request().text
-        if self.session.draft != applied:
-            edits.undo.append((applied, applied))
-        self._travel(edits.undo, edits.redo)
-
-    def _redo(self) -> None:
-        self._travel(self._history().redo, self._history().undo)
-
-    def _travel(self, onward: list[tuple[str, str]], back: list[tuple[str, str]]) -> None:
-        if not onward:
-            return
-        request = self._request()
-        back.append((request.text, self.session.draft))
-        applied, self.session.draft = onward.pop()
-        self._left_out = ()
-        try:
-            if applied != request.text:
-                # This fails if a column has gone since. The text still comes back to the box.
-                self.session.ask(request.knowing(applied), self.session.draft)
-        finally:
-            self.session.announce(Event.REQUEST)
-
-    def _request(self) -> Request:
-        if self.session.request is None:
-            raise KnowledgeError("There is no table yet. Choose one under Data first.")
-        return self.session.request
-
-    def _history(self) -> _Edits:
-        return self._edits[self._request().source.key]
-
-    def _apply(self, new_text: str, knowledge: Knowledge | None = None) -> None:
-        """A mistake raises before anything changes, so the box and the last run both survive."""
-        request, draft = self._request(), self.session.draft
-        wanted = request.knowing(new_text, knowledge)
-        if new_text == request.text == draft and not self.session.stale:
-            return
-        self._left_out = ()
-        self.session.ask(wanted)
-        # Undo brings back a draft that this edit replaced, and not one that it merely applied.
-        self._history().undo.append((request.text, request.text if draft == new_text else draft))
-        self._history().redo.clear()
-        self.session.announce(Event.REQUEST)
+        self.editor.apply(self.session.draft)
 
     def _typed(self, change: dict[str, str]) -> None:
         with self.session.guard(self.report):
@@ -193,29 +129,31 @@ class KnowledgeSection(Section):
         if self.session.request:
             unapplied = self.session.draft != self.session.request.text
             self._apply_button.button_style = "primary" if unapplied else ""
-            self._undo_button.disabled = not (unapplied or self._history().undo)
-            self._redo_button.disabled = not self._history().redo
+            self._undo_button.disabled = not (unapplied or self.editor.history.undo)
+            self._redo_button.disabled = not self.editor.history.redo
 
     def _import(self, name: str, content: bytes) -> None:
-        request = self._request()
-        table, columns = (
-            request.table,
-            oriented(request.source.frame, request.table.preparation).columns,
-        )
-        imported = read_knowledge_for(content, table.names, list(columns), name=name)
-        self._add(*imported.statements)
-        self._left_out = imported.left_out
+        request = self.editor.request
+        columns = oriented(request.source.frame, request.table.preparation).columns
+        imported = read_knowledge_for(content, request.table.names, list(columns), name=name)
+        self.editor.add(*imported.statements)
+        self.editor.left_out = imported.left_out
         self.session.announce(Event.REQUEST)
 
-    def _act(self, action: Action) -> None:
+    def _edit(self, action: Action) -> None:
+        editor = self.editor
         match action:
             case {"type": "state", "kind": kind, "effect": effect, "value": cause}:
-                self._state(kind, cause, effect)
+                editor.state(KINDS[kind](cause, effect))
             case {"type": "retract", "kind": kind, "effect": effect, "value": cause}:
-                self._withdraw(KINDS[kind](cause, effect))
+                editor.withdraw(KINDS[kind](cause, effect))
             case {"type": "drop", "statement": said}:
-                for statement in self._request().knowledge.statements:
+                for statement in editor.request.knowledge.statements:
                     if str(statement) == said:
-                        self._withdraw(statement)
-            case _:
-                self.viewer.act(action)
+                        editor.withdraw(statement)
+            case {"type": "randomise", "value": name}:
+                editor.state(Randomised(name))
+            case {"type": "unrandomise", "value": name}:
+                editor.withdraw(Randomised(name))
+            case {"type": "tier" | "untier" | "tier-earlier" | "tier-rest"}:
+                editor.set_tiers(rearranged(editor.tiers, action, editor.request.table.names))

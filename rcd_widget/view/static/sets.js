@@ -1,59 +1,94 @@
-// The ancestor sets M, under the graph.
+// The ancestor sets M, under the graph. While prior knowledge is open, they are edited here.
 
 import { drawParts } from "./blocks.js";
-import { box, classes, html, keyedList, reveal, scroller } from "./dom.js";
+import { box, classes, html, keyedList, region, reveal, scroller } from "./dom.js";
+import { createSetEditor } from "./set_editor.js";
 
-function drawSet({ name, members, fresh, current, plain }) {
+const control = (look, label, click, ...content) =>
+  html(
+    "button",
+    { type: "button", class: look, "aria-label": label, title: label, "data-key": label, click },
+    content,
+  );
+
+function drawSet({ name, members, fresh, current, plain, editing }, act, adding) {
   const chip = ([ancestor, given]) => {
     const isNew = fresh.includes(ancestor);
-    const usual = { typed: "given", implied: "implied" }[given];
+    const usual = { typed: "given", implied: "implied" }[given] ?? (editing && "found");
     const tag = isNew ? (given ? "confirmed" : "new") : usual;
     const look = classes("chip", given && `is-${given}`, isNew && "is-fresh");
-    return html(
-      "span",
-      { class: look, title: ancestor },
-      ancestor,
-      tag && html("small", {}, ` ${tag}`),
-    );
+    const content = [ancestor, tag && html("small", {}, ` ${tag}`)];
+    if (!editing || given !== "typed") {
+      return html("span", { class: look, title: ancestor }, content);
+    }
+    const retract = () => act({ type: "retract", kind: "ancestor", effect: name, value: ancestor });
+    return control(look, `Remove ${ancestor} as an ancestor of ${name}`, retract, content, " ✕");
   };
   const listed = plain ? members.map(([ancestor]) => ancestor).join(", ") : members.map(chip);
+  const add = ({ currentTarget }) => adding(name, members, currentTarget);
   return box(
     `set ${current ? "is-current" : ""}`,
     html("dt", { title: name }, name),
-    html("dd", {}, members.length ? listed : "∅"),
+    html(
+      "dd",
+      {},
+      members.length ? listed : !editing && "∅",
+      editing && control(classes("chip", "add"), `Add an ancestor of ${name}`, add, "+"),
+    ),
   );
 }
 
 const FEW = 4;
 // Beyond this many variables, chips are kept for the sets that need them, as they are slow to paint.
 const CROWD = 20;
+const EDIT = { text: "Edit", label: "Edit M", style: "link", action: { type: "edit-sets" } };
 
-export function createSets() {
+/** @param {import("./dom.js").Act} act */
+export function createSets(act) {
   const list = html("dl");
   const show = keyedList(list);
-  const note = html("span", { class: classes("hint") });
-  const title = box("pane-title", drawParts(["Ancestor sets ", { text: "M", term: "M" }]), note);
+  const [note, editor] = [region("hint"), createSetEditor(act)];
+  const heading = html("span", {}, drawParts(["Ancestor sets ", { text: "M", term: "M" }]));
+  let variables = [];
+
+  function adding(effect, members, button) {
+    const taken = [effect, ...members.filter(([, given]) => given === "typed").map(([one]) => one)];
+    const others = variables.filter(({ name }) => !taken.includes(name));
+    editor.open(effect, others, button);
+  }
 
   /** @param {import("./stage.js").View} view */
-  function update({ outline, frame, drawing }, secret) {
-    const found = frame.stage === "ancestors" && !secret ? frame.fresh : [];
-    const many = outline.names.length > FEW;
+  function update({ outline, frame, drawing, editing, result }, secret) {
+    const found = frame.stage === "ancestors" && !secret && !result ? frame.fresh : [];
+    // A set must not move while it is being edited.
+    const many = outline.names.length > FEW && !editing;
+    const subset = result ? [] : frame.subset;
     const ordinary = (name, members) =>
-      !frame.subset.includes(name) && members.every(([, given]) => !given);
+      !subset.includes(name) && members.every(([, given]) => !given);
     const sets = outline.names.map((name, i) => ({
       name,
       members: drawing.sets[i],
       fresh: found.filter(([, to]) => to === name).map(([from]) => from),
-      current: frame.subset.includes(name),
+      current: subset.includes(name),
       plain: outline.names.length > CROWD && ordinary(name, drawing.sets[i]),
+      editing,
     }));
     // More sets than this may not all be in sight, so those of U come first.
     if (many) sets.sort((a, b) => b.current - a.current);
-    const words = many ? " · those of this step first" : "";
-    if (note.textContent !== words) note.textContent = words;
-    show(sets, JSON.stringify, drawSet);
-    if (found.length) requestAnimationFrame(() => reveal(list.querySelector(".rcd-is-fresh")));
+    const before = JSON.stringify(variables);
+    variables = outline.names.map((name, i) => ({ name, label: outline.labels[i] }));
+    if (!editing || before !== JSON.stringify(variables)) editor.close();
+    // A page has no `editing` at all, since it cannot search again.
+    note.show([many, editing], () => [
+      html("span", {}, many && "· those of this step first", editing && "· + adds one you know"),
+      editing === false && drawParts([EDIT], act),
+    ]);
+    show(sets, JSON.stringify, (set) => drawSet(set, act, adding));
+    if (found.length && !editing) {
+      requestAnimationFrame(() => reveal(list.querySelector(".rcd-is-fresh")));
+    }
   }
 
-  return { element: box("pane sets", title, scroller("", list)), update };
+  const title = box("pane-title", heading, note.element);
+  return { element: box("pane sets", title, scroller("", list), editor.element), update };
 }

@@ -27,7 +27,7 @@ export function createStage(act) {
     createTimeline(act),
     createEvidencePane(),
     createCommentary(act),
-    createSets(),
+    createSets(act),
   ];
   const graph = createGraphPane(act, (enlarged) => flag("enlarged", enlarged));
   const [opening, position, verdict] = ["opening", "position", "verdict"].map(region);
@@ -59,6 +59,7 @@ export function createStage(act) {
       outline.names.some((name) => name.length > 10),
     );
     flag("result", Boolean(view.result));
+    flag("editing", Boolean(view.editing));
     flag("predicting", Boolean(view.answers));
     timeline.update(outline, frame.index, Boolean(view.answers));
     const opens = frame.index === 0 && !view.result && !view.answers;
