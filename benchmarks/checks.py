@@ -17,7 +17,7 @@ from rcd_widget.data.cautions import Kind
 from rcd_widget.data.table import prepare
 
 # The others state a plain fact, such as that a column is binary, and cannot be false alarms.
-JUDGEMENTS = set(FAULTS.values())
+JUDGEMENTS = {*FAULTS.values(), Kind.SEASON}
 
 
 def kinds(data, **keywords):

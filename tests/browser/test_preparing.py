@@ -56,3 +56,17 @@ def test_rows_are_filtered_and_a_transformed_column_is_labelled(lab):
     panel.press("Steps")
     expect(panel.root).to_contain_text("250 rows · 3 variables")
     expect(panel.node("B")).to_contain_text("log(B)")
+
+
+def test_lags_are_set_in_the_data_view_and_their_arrows_are_drawn(lab):
+    lab.python("""
+from rcd_widget import World
+lagged = {("A", "B", 2): 0.7, ("B", "B", 1): 0.5}
+data = World(("A", "B", "C"), {("B", "C"): 0.8}, lagged=lagged).sample(400, "exponential")""")
+    panel = lab.open("data, view='data'")
+    panel.root.get_by_label("Lags").select_option(label="2")
+    expect(panel.root).to_contain_text("The past was regressed out, with 2 lags.")
+    panel.press("Result")
+    panel.press("Why A → B (lag 2)?")
+    expect(panel.root).to_contain_text("A clearly predicts B 2 time steps later")
+    assert (panel.edges("lagged"), panel.edges("arrow")) == ({("A", "B")}, {("B", "C")})

@@ -150,6 +150,15 @@ def test_a_cycle_is_named_and_removed(season):
     assert (kinds(mended), graph_of(mended)) == ([], (set(), set()))
 
 
+def test_a_calendar_column_goes_with_its_cycle_and_an_experiments_setting_is_no_season():
+    month = np.arange(480) % 12 + 1
+    frame = noise(480).add(2 * np.sin(month * np.pi / 6), axis=0).assign(month=month)
+    (season,) = (caution for caution in prepare(frame).cautions if caution.kind is Kind.SEASON)
+    assert season.remedies[0].arguments == {"exclude": ["month"], "season": 12}
+    dose = 0.25 * month
+    assert Kind.SEASON not in kinds(prepare(noise(480).add(2 * dose, axis=0).assign(dose=dose)))
+
+
 def test_a_steady_series_is_offered_lags_and_dates_answer_the_question():
     frame = chain().ewm(alpha=0.4, adjust=False).mean()
     (caution,) = (c for c in prepare(frame).cautions if c.remedies)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from ... import limits
 from ...errors import DataError
 from ..cautions import Caution, Kind, Remedy
 from ..covariates import as_times, within_groups
@@ -128,6 +129,13 @@ class _Rows:
             return []
         (season, cycling), removed = found, self._preparation.season
         names, phases = self._named(cycling), self._timeline.steps % season
+        codes = np.unique(phases, return_inverse=True)[1]
+        left = within_groups(scaled(self._values), codes)
+        # A column may be the cycle itself. It is a calendar if it counts the cycle off, as months
+        # do. Otherwise it is a setting that an experiment runs through, and so a measured cause.
+        exact = cycling & (np.linalg.norm(left, axis=1) < 1e-6)
+        if not all(np.isin(np.diff(np.unique(row)), 1).all() for row in self._values[exact]):
+            return []
         text = (
             f"{_DEPENDENT} {columns_named(names, 'follows', 'follow')} a cycle of {season} rows, "
             "as with seasons or weekdays. A shared cycle acts as a hidden cause, and gives false "
@@ -135,12 +143,13 @@ class _Rows:
         )
         # Only one cycle is removed, and one of this length holds both.
         season = int(np.lcm(season, removed or 1))
-        remedy = self._remedy(f"Remove the cycle of {season}", ask=False, season=season)
-        codes = np.unique(phases, return_inverse=True)[1]
+        self._found |= {"season": season, "exclude": self._named(exact)}
+        label = f"Remove the cycle of {season}"
+        label += f" and leave out {listing(self._named(exact))}" if exact.any() else ""
+        remedy = self._remedy(label, ask=False)
         self._unit = _within(self._unit, codes)
-        self._values = within_groups(scaled(self._values), codes)
-        self._found["season"] = season
-        affordable = 4 * season <= len(phases)
+        self._values = left
+        affordable = 4 * season <= len(phases) and (~exact).sum() >= limits.MIN_VARIABLES
         return [Caution(Kind.SEASON, text, names, (), (remedy,) if affordable else ())]
 
     @cached_property

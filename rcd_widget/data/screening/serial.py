@@ -10,7 +10,7 @@ from .sample import ALPHA, SHARE, scaled
 # Every short cycle, and the days and weeks of common clocks: 96 quarter-hours, 168 hours and so on.
 _SEASONS = (*range(2, 61), 96, 144, 168, 288, 365)
 _FEWEST_CYCLES = 4
-_MOST_ROWS = 20_000  # enough to see any cycle that matters
+_MOST_ROWS = 5000  # enough to see any cycle that matters
 _FURTHER_LAGS = 4
 _LEAST_CORRELATION = 0.1
 
