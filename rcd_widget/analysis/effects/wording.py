@@ -77,7 +77,10 @@ class Wording:
         holds = f"holds {held} fixed" if held else "holds nothing fixed"
         if estimand.method == "randomised":
             why = ", which it cannot affect" if held else ""
-            return f"{cause} was randomised, so no graph is needed. The estimate {holds}{why}."
+            return (
+                f"{cause} was randomised, so neither the graph nor its fit matters. "
+                f"The estimate {holds}{why}."
+            )
         return {
             "adjustment": f"The estimate {holds}, "
             + ("which leaves no back door open." if held else "as no back door is open."),
