@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..engine.effects.arrows import keeps_published_slopes
 from ..engine.effects.diagram import Diagram
 from ..engine.effects.estimands import Estimand, Slope, is_sole_path
 from ..engine.effects.estimator import Estimate, Estimator, Measured
@@ -28,7 +27,10 @@ class Reading:
         self.run, table, state = run, run.table, run.final_state
         self.constraints = run.knowledge.resolve(table.names)
         self.diagram = Diagram(run.graph, state.ancestors, self.constraints)
-        self.estimator = Estimator(table.names, table.values, bool(run.curves), table.blocks)
+        robust = run.settings.ruleset.repairs
+        self.estimator = Estimator(
+            table.names, table.values, bool(run.curves), table.blocks, robust
+        )
 
     def column(self, name: str) -> np.ndarray:
         return self.run.table.values[:, self.run.table.names.index(name)]
@@ -45,9 +47,9 @@ class Reading:
         if found is None or self.constraints.randomised:
             return found
         others = tuple(name for name in self.diagram.parents(outcome) if name != cause)
-        published = keeps_published_slopes(run.settings, self.constraints)
+        published = not run.settings.ruleset.repairs
         if published and found.estimand != Estimand.of("adjustment", Slope(cause, outcome, others)):
-            return found  # a ↔ would bias the regression on the parents
+            return found  # the run holds the regression on the parents, which is not right here
         # The run holds this same value, unless an earlier release saved it with one of its own.
         saved = np.asarray(run.coefficients.get((cause, outcome), found.estimate.value))
         return found._replace(estimate=found.estimate._replace(value=saved))

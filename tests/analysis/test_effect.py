@@ -219,6 +219,16 @@ def test_a_single_path_has_a_single_value(rules):
     assert (edge.low, edge.high) == pytest.approx((effect.low, effect.high))
 
 
+@pytest.mark.parametrize("column", ["B", "C"])
+def test_the_refined_rules_let_no_single_row_decide_a_slope(column):
+    data = CHAIN[["B", "C"]].copy()
+    data.loc[7, column] = 1000
+    effect = ask(RCD(rules="refined", knowledge="B -> C").fit(data), "B", "C")
+    rest = data.drop(7)
+    assert effect.low < np.polyfit(rest.B, rest.C, 1)[0] < effect.high < effect.low + 0.3
+    assert "leaves out row 8" in effect.caution
+
+
 def test_the_curved_rules_answer_with_a_curve_and_a_band():
     rng = np.random.default_rng(0)
     a, noise, more = rng.uniform(-2, 2, (3, 400))

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import stdtrit
 
-from ...data.phrases import count, listing, quote
+from ...data.phrases import count, listing, quote, rows_named
 from ...engine.effects.diagram import Diagram
 from ...engine.effects.estimands import Estimand
 from ...engine.effects.estimator import CONFIDENCE, Estimate, Estimator, Measured
@@ -104,6 +104,9 @@ class Question:
             basis += f" {words.doubt(effect.graph_doubt, graphs)}"
         if estimand.method == "adjustment":
             cautions += reading.doubts(estimand.first)
+        if effect.estimate is not None and (far := reading.estimator.rows_left_out(estimand)):
+            rows = rows_named(table.source_rows[far].tolist())
+            cautions.append(f"This leaves out {rows}, so far out as to decide the slope alone.")
         if estimand.method == "randomised" and table.dropped_rows:
             cautions.append(
                 f"This assumes that the {count(table.dropped_rows, 'row')} dropped for missing "

@@ -1,4 +1,4 @@
-"""The coefficients that a finished search keeps for its arrows."""
+"""The coefficients that a repaired search keeps for its arrows."""
 
 from __future__ import annotations
 
@@ -7,15 +7,9 @@ from collections.abc import Collection, Mapping
 from ...data.table import Table
 from ..graph import Arrow
 from ..knowledge import Constraints
-from ..settings import Settings
 from ..state import State
 from .diagram import Diagram
 from .estimator import Estimator
-
-
-def keeps_published_slopes(settings: Settings, constraints: Constraints) -> bool:
-    """Whether the coefficients are those of the paper and lingam: regressions on the parents."""
-    return not (settings.ruleset.repairs or constraints.randomised)
 
 
 def measured_coefficients(
@@ -25,8 +19,8 @@ def measured_coefficients(
     slopes: Mapping[Arrow, float],
     curves: Collection[Arrow],
 ) -> dict[Arrow, float]:
-    """The search's own ``slopes``, replaced by the estimator's wherever it has one."""
+    """The repair's own ``slopes``, replaced by the estimator's wherever it has one."""
     diagram = Diagram(state.graph, state.ancestors, constraints)
-    estimator = Estimator(table.names, table.values, bends=bool(curves))
+    estimator = Estimator(table.names, table.values, bool(curves), table.blocks, robust=True)
     found = {arrow: estimator.direct(diagram, *arrow) for arrow in slopes if arrow not in curves}
     return {**slopes, **{a: float(each.estimate.value) for a, each in found.items() if each}}

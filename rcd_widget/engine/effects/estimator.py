@@ -8,7 +8,7 @@ the bulk of the rows where it does not, as with earnings or a yes-or-no outcome.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ CONFIDENCE = 0.95
 _WEAK_INSTRUMENT = 10.0  # the usual least value of the first stage's F statistic
 _ROWS_PER_BEND = 10
 _SPARE_BENDS = 2  # beyond those that BIC picks, since a band allows for no smoothing bias
+_FAR = 0.9  # one row's share of a sum of squares, which even heavy tails all but never give it
 _ROUNDING = 1e-9  # for columns of unit variance
 
 
@@ -58,13 +59,19 @@ class Estimator:
     """Estimates from one table. With ``bends``, whatever is held fixed is removed by splines.
 
     Rows in time come in ``blocks``, each given by its first row. The standard errors are then those
-    that resampling whole blocks would give.
+    that resampling whole blocks would give. With ``robust``, a row that would decide a slope all by
+    itself is left out of it, as the repair leaves it out of the graph, except in a trial.
     """
 
     def __init__(
-        self, names: Names, values: np.ndarray, bends: bool = False, blocks: Iterable[int] = ()
+        self,
+        names: Names,
+        values: np.ndarray,
+        bends: bool = False,
+        blocks: Iterable[int] = (),
+        robust: bool = False,
     ) -> None:
-        self._blocks = list(blocks)
+        self._blocks, self._robust = list(blocks), robust
         centred = values - np.median(values, axis=0)
         reach = np.abs(centred).max(axis=0)
         reach[reach == 0] = 1
@@ -111,7 +118,7 @@ class Estimator:
             return fit and self._with_error(np.zeros(()), fit.influence[0], unit, fit.freedom)
         value, influence, freedom = 0.0, np.zeros(self.rows), self.rows
         for product in estimand.products:
-            fits = [fit for fit in map(self._slope, product) if fit]
+            fits = [fit for s in product if (fit := self._slope(s, self._far_rows(s, estimand)))]
             if len(fits) < len(product):
                 return None
             slopes = [float(fit.values[0]) for fit in fits]
@@ -129,8 +136,25 @@ class Estimator:
             freedom = min(freedom, len(self._blocks) - 1)
         return Estimate(value * unit, np.linalg.norm(influence, axis=-1) * unit, freedom)
 
-    def _slope(self, slope: Slope) -> _Fit | None:
-        space, cause = self._space(slope.held), self._columns[slope.cause]
+    def rows_left_out(self, estimand: Estimand) -> list[int]:
+        """The positions of the rows that would have decided one of its slopes."""
+        slopes = (slope for product in estimand.products for slope in product)
+        return sorted({row for slope in slopes for row in self._far_rows(slope, estimand)})
+
+    def _far_rows(self, slope: Slope, estimand: Estimand) -> list[int]:
+        if not self._robust or estimand.method == "randomised" or estimand.is_zero:
+            return []
+        rows: list[int] = []
+        for name, held in ((slope.cause, slope.held), (slope.outcome, (*slope.held, slope.cause))):
+            space, column = self._space(held, rows), self._columns[name]
+            squares = (column - space @ (space.T @ column)) ** 2
+            # If nothing varies but that row, it is all there is to learn from.
+            if _FAR * squares.sum() < squares.max() and np.ptp(np.delete(column, squares.argmax())):
+                rows.append(int(squares.argmax()))
+        return rows
+
+    def _slope(self, slope: Slope, left_out: Sequence[int]) -> _Fit | None:
+        space, cause = self._space(slope.held, left_out), self._columns[slope.cause]
         if slope.instrument is None:
             return _regress(space, cause[:, None], self._columns[slope.outcome])
         instrument = self._columns[slope.instrument][:, None]
@@ -167,13 +191,17 @@ class Estimator:
         space, centred = self._space(held), values - values.mean()
         return values - space @ (space.T @ centred)
 
-    def _space(self, held: Names) -> np.ndarray:
-        """An orthonormal basis (rows × terms) of the intercept and what is held fixed."""
+    def _space(self, held: Names, left_out: Sequence[int] = ()) -> np.ndarray:
+        """An orthonormal basis (rows × terms) of the intercept and what is held fixed.
+
+        A row is ``left_out`` by giving it a term of its own.
+        """
         bends = min(BENDS, self.rows // (_ROWS_PER_BEND * (1 + len(held)))) if self._bends else 0
         terms = [
             self._basis(name).columns[: 1 + bends].T if bends else self._columns[name]
             for name in held
         ]
+        terms += [np.arange(self.rows) == row for row in left_out]
         return orth(np.column_stack([np.ones(self.rows), *terms]))
 
     def _basis(self, name: str) -> Basis:
