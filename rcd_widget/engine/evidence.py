@@ -5,21 +5,24 @@ The search only sees `Evidence`, so exact answers from a known model can stand i
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any, Protocol, TypeVar
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Protocol
+from weakref import WeakKeyDictionary, ref
 
 import numpy as np
 
+from ..data.table import Table
+from .curved.equations import CurvedEquations
 from .curved.regression import CurvedEvidence
 from .memo import Memo
+from .repair.equations import Equations
 from .repair.sample import Sample, canonical_sample
 from .residuals import Residuals
 from .sinks import Kernel, SinkFit, SinkTests
 from .steps import Names
 
 __all__ = ["Evidence", "Kernel", "SampleEvidence", "SinkFit"]
-
-T = TypeVar("T")
 
 # For each of the three kinds of test. An answer and its key take a few hundred bytes.
 REMEMBERED_TESTS = 100_000
@@ -57,7 +60,6 @@ class SampleEvidence:
     def __init__(self, names: Sequence[str], values: np.ndarray) -> None:
         self.names = tuple(names)
         self.values = values
-        self._derived: dict[Callable[..., Any], Any] = {}
         self._residuals = residuals = Residuals(self.names, values)
         gates = min(_GATES_AT_ONCE, 1 + _GATE_ROWS_AT_ONCE // len(values))
         sinks = min(_SINKS_AT_ONCE, 1 + _SINK_ROWS_AT_ONCE // len(values))
@@ -68,24 +70,24 @@ class SampleEvidence:
     def __reduce__(self) -> tuple[type[SampleEvidence], tuple[Names, np.ndarray]]:
         return type(self), (self.names, self.values)
 
-    def derived(self, build: Callable[[Names, np.ndarray], T]) -> T:
-        """``build(names, values)``, made once for the table and shared by all its runs.
-
-        This is the place for a cache, such as of local scores, that outlasts a change of knowledge.
-        """
-        if build not in self._derived:
-            self._derived.setdefault(build, build(self.names, self.values))
-        return self._derived[build]
-
-    @property
+    @cached_property
     def sample(self) -> Sample:
         """The same table, in a form that does not depend on its order or its units."""
-        return self.derived(canonical_sample)
+        return canonical_sample(self.names, self.values)
 
-    @property
+    @cached_property
+    def equations(self) -> Equations:
+        """The repair's local scores."""
+        return Equations(self.sample)
+
+    @cached_property
     def curved(self) -> CurvedEvidence:
         """The same table, as the curved rules see it."""
-        return self.derived(CurvedEvidence)
+        return CurvedEvidence(self.names, self.values)
+
+    @cached_property
+    def curved_equations(self) -> CurvedEquations:
+        return CurvedEquations(self.curved)
 
     def residual(self, variable: str, removed: Names) -> np.ndarray:
         """What is left of the centred, unit-variance column, in the table's row order."""
@@ -94,3 +96,15 @@ class SampleEvidence:
     def coefficients(self, variable: str, regressors: Names) -> tuple[float, ...]:
         """Least-squares coefficients in the table's own units."""
         return self._residuals.coefficients(variable, regressors)
+
+
+# The owner of a run, a model or a panel, keeps its evidence alive. This only finds it again.
+_IN_USE: WeakKeyDictionary[Table, ref[SampleEvidence]] = WeakKeyDictionary()
+
+
+def evidence_of(table: Table, preferred: SampleEvidence | None = None) -> SampleEvidence:
+    """``preferred``, or the evidence last used for ``table`` if anyone still holds it, or new."""
+    known = _IN_USE.get(table)
+    evidence = preferred or (known and known()) or SampleEvidence(table.names, table.values)
+    _IN_USE[table] = ref(evidence)
+    return evidence

@@ -6,21 +6,22 @@ The stages are the same under all rules. Whatever they need that differs comes f
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import cast
 
 import numpy as np
 
-from ..stats.splines.basis import Curve
 from .ancestors import Subsets, every_subset, find_ancestors
 from .ancestry import Ancestry
 from .curved.kernel_tests import CurvedTester
-from .curved.repair import CurvedRepair
+from .curved.score import CurvedScore
 from .dropped import Progress
 from .evidence import SampleEvidence
-from .graph import Arrow, Graph
+from .graph import Graph
 from .knowledge import Constraints
 from .pairs import find_confounded_pairs, find_parents
+from .randomised import with_effects
+from .repair.score import Score
 from .repair.stage import Repair
+from .repair.structure import Permissions
 from .settings import Settings
 from .sieve import Sieve
 from .steps import Names
@@ -44,9 +45,10 @@ class Method:
         """The stage that mends the graph of `search`, if these rules have one."""
         return None
 
-    def curves(self, repair: Repair) -> dict[Arrow, Curve]:
-        """The arrows of a finished repair that bend."""
-        return {}
+    def score(self, constraints: Constraints) -> Score:
+        """The score of a graph, which a repair raises and by which the findings judge an edge."""
+        equations = self._evidence.equations
+        return Score(equations, Permissions(equations.sample.names, constraints))
 
     def residual(self, variable: str, removed: Names) -> np.ndarray:
         """What this method's regression leaves. Its rows match those of its other residuals."""
@@ -66,7 +68,7 @@ class RefinedMethod(Method):
     """The variables are taken in an order that comes from the data, and the graph is repaired."""
 
     def repair(self, draft: Graph, constraints: Constraints) -> Repair:
-        return Repair(self._evidence.sample, draft, self._settings, constraints)
+        return Repair(self.score(with_effects(constraints, draft)), draft, self._settings)
 
     def _order(self) -> Names:
         return self._evidence.sample.names
@@ -75,11 +77,9 @@ class RefinedMethod(Method):
 class CurvedMethod(RefinedMethod):
     """Regressions are additive splines, and every test uses kernels."""
 
-    def repair(self, draft: Graph, constraints: Constraints) -> Repair:
-        return CurvedRepair(self._evidence.curved, draft, self._settings, constraints)
-
-    def curves(self, repair: Repair) -> dict[Arrow, Curve]:
-        return cast(CurvedRepair, repair).curves()
+    def score(self, constraints: Constraints) -> Score:
+        equations = self._evidence.curved_equations
+        return CurvedScore(equations, Permissions(equations.sample.names, constraints))
 
     def residual(self, variable: str, removed: Names) -> np.ndarray:
         return self._evidence.curved.residual(variable, removed)

@@ -15,6 +15,7 @@ from ..data.cautions import Caution, Kind
 from ..data.phrases import columns_named, listing, quote
 from ..data.screening.values import PHRASES
 from .ancestry import Ancestry
+from .graph import Graph
 from .knowledge import Constraints
 from .steps import Candidate, Change, Edit, Names, Outcome, Stage, Status, Step, Verdict
 from .tester import Tester
@@ -54,6 +55,15 @@ def as_effect(step: Step, ancestry: Ancestry) -> Step:
 
 def _in_causal_order(pair: Names, ancestry: Ancestry) -> Names:
     return pair if pair[0] in ancestry.randomised else pair[::-1]
+
+
+def with_effects(constraints: Constraints, draft: Graph) -> Constraints:
+    """The constraints, with each effect that the tests found of a randomised variable as given."""
+    given = dict(constraints.given)
+    for cause, effect in draft.directed:
+        if cause in constraints.randomised:
+            given[effect] |= {cause}
+    return replace(constraints, given=given)
 
 
 def imbalances(trace: Trace, constraints: Constraints, name: str) -> dict[str, int]:

@@ -15,7 +15,7 @@ from ..data.table import Table
 from ..limits import check_search_size
 from ..stats.splines.basis import Curve
 from .dropped import Dropped, Part, Progress
-from .evidence import SampleEvidence
+from .evidence import SampleEvidence, evidence_of
 from .graph import Arrow, Graph
 from .knowledge import Knowledge
 from .method import method_for
@@ -117,7 +117,7 @@ class Search:
         check_scales(names, table.values)
         self._inputs = table, settings, knowledge
         self._constraints = constraints = knowledge.resolve(names)
-        self._evidence = evidence or SampleEvidence(names, table.values)
+        self._evidence = evidence_of(table, evidence)
         self._given = frozenset((c, name) for name in names for c in constraints.given[name])
         self._parts: list[Part] = []
 
@@ -138,8 +138,7 @@ class Search:
         if repair is None:
             return Run(*self._inputs, draft, _regress_on_parents(draft, self._evidence))
         yield from self._record(repair.steps(draft[-1].pass_number + 1))
-        coefficients, curves = repair.coefficients(), method.curves(repair)
-        return Run(*self._inputs, self._trace(), coefficients, curves=curves)
+        return Run(*self._inputs, self._trace(), repair.coefficients(), curves=repair.curves())
 
     def _trace(self) -> Trace:
         return Trace(self._inputs[0].names, self._parts, self._given)

@@ -10,7 +10,7 @@ import pytest
 
 from rcd_widget import RCD, Knowledge
 from rcd_widget.errors import DataWarning
-from rcd_widget.worlds.world import World, simulate
+from rcd_widget.worlds.world import NOISES, World, simulate
 
 
 def world(arrows, seed=0):
@@ -47,6 +47,14 @@ def test_a_linked_and_confounded_pair_is_drawn_as_confounded_only():
 def test_a_hidden_cause_of_three_gives_three_pairs():
     truth = world("fA fB fC DA")
     assert edges(refined(truth.sample(1000, "exponential")).graph_) == edges(truth)
+
+
+@pytest.mark.parametrize(("cause", "noise"), [("laplace", "uniform"), ("uniform", "exponential")])
+def test_a_hidden_cause_and_the_noises_may_differ_in_shape(cause, noise):
+    data, rng = world("AB CD DE").sample(1000, "uniform", seed=9), np.random.default_rng(0)
+    shared, own = NOISES[cause](rng, (1000, 1)), NOISES[noise](rng, (1000, 2))
+    data[["F", "G"]] = shared / shared.std() + own / own.std()
+    assert refined(data).graph_.confounded == {frozenset("FG")}
 
 
 def test_the_repair_clears_away_false_confounded_pairs():

@@ -4,18 +4,20 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rcd_widget.engine.work import finish
 from rcd_widget.stats.likelihood import mixture
 from rcd_widget.stats.likelihood.adaptive import log_likelihood, regress
-from rcd_widget.stats.likelihood.flaws import flawed_likelihood
-from rcd_widget.stats.likelihood.pair_model import BELLS, SLOPE, Link, Noise, PairModel, first_shape
+from rcd_widget.stats.likelihood.flaws import flaw_gain
+from rcd_widget.stats.likelihood.pair_model import (
+    COMPONENTS,
+    SLOPE,
+    Joint,
+    Noise,
+    PairModel,
+    first_shape,
+)
 from rcd_widget.stats.likelihood.ranks import signature
-from rcd_widget.stats.likelihood.shared_cause import weigh_shared_cause
+from rcd_widget.stats.likelihood.shared_cause import shared_cause_evidence
 from rcd_widget.worlds.world import NOISES
-
-
-def shared_cause_evidence(first, second, linked=False):
-    return finish(weigh_shared_cause(first, second, linked))
 
 
 @pytest.mark.parametrize("law", [stats.norm(3, 2), stats.uniform(), stats.expon(), stats.t(3)])
@@ -43,37 +45,35 @@ def test_a_flaw_gains_about_what_the_true_model_does(flaw):
     design = np.array([np.ones(1000), x])
     line = regress(design, y)
     true_gain = log_likelihood(noise) - np.log(sizes).sum() - line.log_likelihood
-    gain = flawed_likelihood(design, y, line) - line.log_likelihood
-    assert true_gain - 25 < gain < true_gain
+    gain = flaw_gain(design, y, line)
+    assert true_gain - 25 < gain <= max(true_gain, 0)
     assert (gain > 50) == (flaw != "none")
 
 
-@pytest.mark.parametrize("link", Link)
+@pytest.mark.parametrize("joint", Joint)
 @pytest.mark.parametrize("noise", Noise)
-def test_every_model_is_a_density_and_so_is_its_margin(link, noise):
-    model = PairModel(link, noise, (1, -1, 1))
-    size = len(model.geometry) + 3 * BELLS * model.shapes
+def test_every_model_is_a_density(joint, noise):
+    model = PairModel(joint, noise, (1, -1, 1))
+    size = len(model.geometry) + 3 * COMPONENTS
     quadratics = model.quadratics(np.random.default_rng(0).normal(0, 0.2, (1, size)))[0]
     axis, step = np.linspace(-12, 12, 121, retstep=True)
     grid = mixture.powers(*np.reshape(np.meshgrid(axis, axis), (2, -1)))
-    joint = np.exp(quadratics.T @ grid).sum(axis=0).reshape(len(axis), -1)
-    margin = np.exp(mixture.margin(quadratics).T @ mixture.powers(axis, axis)).sum(axis=0)
-    assert joint.sum() * step**2 == pytest.approx(1, abs=1e-3)
-    assert margin == pytest.approx(joint.sum(axis=0) * step, abs=1e-3)
+    assert np.exp(quadratics.T @ grid).sum() * step**2 == pytest.approx(1, abs=1e-3)
 
 
 def test_gaussian_sources_give_the_gaussian_density():
     points = np.random.default_rng(0).normal(size=(2, 20))
-    model = PairModel(Link.SHARED, Noise.GAUSSIAN)
-    quadratics = model.quadratics(np.zeros((1, len(model.geometry) + 3 * BELLS)))[0]
+    model = PairModel(Joint.SHARED, Noise.GAUSSIAN)
+    quadratics = model.quadratics(np.zeros((1, len(model.geometry) + 3 * COMPONENTS)))[0]
     expected = stats.multivariate_normal([0, 0], [[1, 0.5], [0.5, 1]]).logpdf(points.T).sum()
     ours = mixture.log_likelihood(quadratics, mixture.powers(*points))
     assert ours == pytest.approx(expected, abs=0.02)
 
 
 def test_a_fit_finds_the_slope_and_its_standard_error():
-    x, noise = np.random.default_rng(0).normal(size=(2, 1000))
-    model = PairModel(Link.ARROW, Noise.GAUSSIAN)
+    rng = np.random.default_rng(0)
+    x, noise = rng.uniform(-1, 1, 1000) * 3**0.5, rng.normal(size=1000)
+    model = PairModel(Joint.ARROW, Noise.GAUSSIAN)
     start = np.append(np.zeros(len(model.geometry)), first_shape(x))
     prior = mixture.Prior(start, np.full(len(start), 0.1))
     fit = mixture.maximise(model.quadratics, mixture.powers(x, 0.7 * x + noise), start, prior)
@@ -98,13 +98,6 @@ def test_two_noisy_sensors_show_their_cause_and_one_exact_sensor_does_not(uneven
     a, b = cause + rng.normal(0, 0.6, (2, 1000)) * (1 + uneven * cause)
     assert shared_cause_evidence(a, b) > 5
     assert shared_cause_evidence(cause, b) < -10
-
-
-def test_sources_may_differ_in_shape():
-    rng = np.random.default_rng(0)
-    a, b = rng.uniform(-1, 1, (2, 3000))
-    shared = 0.6 * rng.exponential(size=3000)
-    assert shared_cause_evidence(a + shared, b + shared) > 20
 
 
 def test_a_hidden_cause_is_found_beside_a_direct_effect():

@@ -7,9 +7,9 @@ import pytest
 
 from rcd_widget import RCD, Knowledge
 from rcd_widget.data.table import prepare
+from rcd_widget.engine.evidence import SampleEvidence
 from rcd_widget.engine.graph import Graph
-from rcd_widget.engine.repair.sample import canonical_sample
-from rcd_widget.engine.repair.stage import Repair
+from rcd_widget.engine.method import method_for
 from rcd_widget.engine.run import Search
 from rcd_widget.engine.settings import Settings
 from rcd_widget.engine.steps import (
@@ -23,7 +23,6 @@ from rcd_widget.engine.steps import (
     Test,
     Verdict,
 )
-from rcd_widget.stats.likelihood import mixture
 from rcd_widget.view.repair_words import REPAIR_LINES, repair_line, repair_sentence
 from rcd_widget.worlds.world import simulate
 
@@ -122,15 +121,8 @@ def test_a_check_names_the_best_rival_that_is_allowed():
 def repair_of(data):
     names = tuple(data.columns)
     empty = Graph(names, frozenset(), frozenset())
-    sample = canonical_sample(names, data.to_numpy())
-    return Repair(sample, empty, Settings(rules="refined"), Knowledge().resolve(names))
-
-
-def test_the_repair_pauses_after_every_mixture_fit(monkeypatch):
-    fits, maximise = [], mixture.maximise
-    monkeypatch.setattr(mixture, "maximise", lambda *given: fits.append(1) or maximise(*given))
-    so_far = [len(fits) for _ in repair_of(simulate(4, 1, 3).data).steps(1)]
-    assert np.diff([0, *so_far]).max() == 1
+    method = method_for(SampleEvidence(names, data.to_numpy()), Settings(rules="refined"))
+    return method.repair(empty, Knowledge().resolve(names))
 
 
 def test_a_review_weighs_just_the_pairs_asked_for():

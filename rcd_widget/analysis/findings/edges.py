@@ -56,6 +56,8 @@ class Judge:
                 else f"The ancestor search put {a} before {b} by its independence tests"
             )
             return Account.ONE_WAY, f"{passed}. The likelihood agrees."
+        if trial.forward not in passing and (flaw := self._flaws.of_pair(cause, effect)):
+            return flaw
         if not passing:
             opening = "The arrow fails the independence test both ways round."
             return (yield from self._misfit(opening, trial, share))

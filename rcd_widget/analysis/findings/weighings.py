@@ -12,7 +12,10 @@ from typing import NamedTuple
 
 from ...engine.graph import Arrow, Pair
 from ...engine.graph_text import ordered_pairs
+from ...engine.repair.equations import Equations
+from ...engine.repair.score import Score
 from ...engine.repair.stage import Repair
+from ...engine.repair.structure import Permissions
 from ...engine.run import Run
 from ...engine.steps import Hypothesis, Stage, Step
 from ...engine.work import Share, Work
@@ -54,7 +57,8 @@ def weighings(run: Run, probe: Probe, share: Share) -> Work[dict[Pair, Weighing]
     if run.settings.ruleset.curves or not run.graph.confounded:
         return {}
     pairs = ordered_pairs(names, run.graph.confounded)
-    repair = Repair(probe.tested, run.graph, run.settings, run.knowledge.resolve(names))
+    permissions = Permissions(probe.tested.names, run.knowledge.resolve(names))
+    repair = Repair(Score(Equations(probe.tested), permissions), run.graph, run.settings)
     for _ in repair.review(()):
         yield share
     arrows = repair.coefficients().keys()

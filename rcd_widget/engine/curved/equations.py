@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,16 +14,17 @@ import numpy as np
 
 from ...stats.likelihood import adaptive
 from ...stats.splines.additive import TINY, curve_price, fit_additive
-from ...stats.splines.basis import BENDS, Basis
+from ...stats.splines.basis import BENDS, Basis, Curve
+from ..graph import Arrow
 from ..repair.equations import (
+    NO_PROXIES,
     REMEMBERED_VALUES,
-    ROWS_PER_REGRESSOR,
     Equation,
     Equations,
-    Prospects,
+    Estimates,
     Proxies,
 )
-from ..repair.structure import Nodes
+from ..repair.structure import Nodes, Structure
 from .regression import CurvedEvidence
 
 SCREENED = 5  # a would-be parent is screened by its straight line and its four smoothest bends
@@ -46,6 +48,7 @@ class _Model(NamedTuple):
     log_likelihood: float
     heavy_tailed: bool
     terms: np.ndarray
+    gaussian: float = -math.inf
 
 
 class CurvedEquations(Equations):
@@ -53,7 +56,7 @@ class CurvedEquations(Equations):
 
     def __init__(self, evidence: CurvedEvidence) -> None:
         super().__init__(evidence.sample)
-        self.basis = evidence.basis
+        self.basis, self._in_own_units = evidence.basis, evidence.in_own_units
         kept = max(8, REMEMBERED_VALUES // (BENDS * self.sample.rows))
         self._error_basis = lru_cache(kept)(lambda equation: Basis(self._unit_error(equation)))
         self._screen = np.concatenate(
@@ -62,7 +65,7 @@ class CurvedEquations(Equations):
 
     @staticmethod
     def proxies(node: int, partners: Sequence[Nodes], earlier: dict[int, Equation]) -> Proxies:
-        """No bystanders: what they put into a curve's argument cannot be subtracted."""
+        """No indirect ones: what they put into a curve's argument cannot be subtracted."""
         return Proxies(tuple(earlier[other] for other in sorted(partners[node] & earlier.keys())))
 
     def leftover(self, equation: Equation) -> np.ndarray:
@@ -80,9 +83,23 @@ class CurvedEquations(Equations):
         gain = adaptive.log_likelihood(left) - adaptive.log_likelihood(straightened)
         return max(gain - curve_price(len(left)), 0.0)
 
-    def _allowance(self, equation: Equation) -> float:
-        """Bends are in the score already."""
-        return 0.0
+    def curves(self, structure: Structure) -> dict[Arrow, Curve]:
+        sample, curves = self.sample, {}
+        for equation in self.of(structure):
+            effect, terms = equation.node, cast(CurvedEquation, equation).terms
+            for cause, term in zip(sorted(equation.parents), terms, strict=False):
+                if term[1:].any() and (cause, effect) in structure.arrows:
+                    basis = self.basis(cause)
+                    knots = self._in_own_units(cause, basis.knots)
+                    heights = term @ basis.at_knots * sample.scales[effect]
+                    knots, firsts = np.unique(knots, return_index=True)
+                    curve = Curve(tuple(knots.tolist()), tuple(heights[firsts].tolist()))
+                    curves[sample.names[cause], sample.names[effect]] = curve
+        return curves
+
+    def _correlated(self, first: Equation, second: Equation) -> bool:
+        """A bend from one error to the other counts as correlation."""
+        return self.bend_gain(first, second) > 0 or super()._correlated(first, second)
 
     def _error(self, equation: Equation) -> np.ndarray:
         explained = sum(self._effects(equation)[: len(equation.parents)])
@@ -108,14 +125,17 @@ class CurvedEquations(Equations):
         models = list(self._models(node, parents, proxies))
         if proxies.partners and any(model.heavy_tailed for model in models):
             # A robust fit ignores the shared cause, so the proxies may only have got in its way.
-            plain = cast(CurvedEquation, self.equation(node, parents, Proxies()))
+            plain = cast(CurvedEquation, self.equation(node, parents, NO_PROXIES))
             padded = np.pad(plain.terms, ((0, len(proxies.partners)), (0, 0)))
             models.append(_Model(plain.fit.log_likelihood, plain.fit.heavy_tailed, padded))
-        value, heavy, terms = max(models, key=attrgetter("log_likelihood"))
+        value, heavy, terms, _ = max(models, key=attrgetter("log_likelihood"))
         fit = adaptive.Regression(np.append(0, terms[:, 0]), value, heavy)
-        return CurvedEquation(
-            node, parents, proxies, fit, value - self.edge_cost * len(terms), terms
-        )
+        if len(terms):
+            value = max(value, self.equation(node, frozenset(), NO_PROXIES).fit.log_likelihood)
+        line = adaptive.least_squares(self._design(parents, proxies), self.sample.targets[node])
+        gaussian = max(line.log_likelihood, *(model.gaussian for model in models))
+        score = (value + gaussian) / 2 - self.edge_cost * len(terms)
+        return CurvedEquation(node, parents, proxies, fit, score, 0.0, terms)
 
     def _models(self, node: int, parents: Nodes, proxies: Proxies) -> Iterator[_Model]:
         """The curves, if there are any, and straight lines if those could still win."""
@@ -128,19 +148,17 @@ class CurvedEquations(Equations):
                 terms[:, 0] += shifts[1:]
             else:
                 value = adaptive.log_likelihood(curves.errors)
-            yield _Model(value - curves.costs.sum(), heavy, terms)
+            gaussian, cost = adaptive.least_squares(self._ones, curves.errors), curves.costs.sum()
+            yield _Model(value - cost, heavy, terms, gaussian.log_likelihood - cost)
             # A curve's cost grows with the evidence for it, so a costly one is beyond doubt.
             if not heavy and curves.costs.max() > 6 * curve_price(len(target)):
                 return
         line = adaptive.regress(lines, target)
-        value = line.log_likelihood
-        if line.heavy_tailed and (faint := self._negligible(node, parents, proxies, line)):
-            value = min(value, self.equation(node, parents - faint, proxies).fit.log_likelihood)
         terms = np.zeros_like(curves.terms)
         terms[:, 0] = line.coefficients[1:]
-        yield _Model(value, line.heavy_tailed, terms)
+        yield _Model(line.log_likelihood, line.heavy_tailed, terms)
 
-    def _prospects(self, equation: Equation) -> Prospects:
+    def _estimates(self, equation: Equation) -> Estimates:
         parents, bent = sorted(equation.parents), cast(CurvedEquation, equation).bent
         bases = compress(self._bases(equation.parents, equation.proxies), bent)
         bends = [basis.columns[1 : min(SCREENED, len(basis.knots) - 1)] for basis in bases]
@@ -148,20 +166,18 @@ class CurvedEquations(Equations):
         slopes = np.zeros(len(design))
         slopes[: 1 + len(bent)] = equation.fit.coefficients
         fit = equation.fit._replace(coefficients=slopes)
-        by_column, losses = adaptive.stakes(design, self.leftover(equation), fit, self._screen)
+        by_column, losses = adaptive.expected_changes(
+            design, self.leftover(equation), fit, self._screen
+        )
 
         # Each bend is charged a nat, and a curve as such its price.
         totals = np.reshape(by_column, (-1, SCREENED)).cumsum(axis=1) - np.arange(SCREENED)
         totals[:, 1:] -= curve_price(self.sample.rows) / 2
-        gains = totals.max(axis=1).tolist()
-        room = (len(design) + 1) * ROWS_PER_REGRESSOR <= self.sample.rows
-        hopeful = [c for c, gain in enumerate(gains) if room and gain > self.edge_cost / 3]
-        hopeful = sorted(set(hopeful) - equation.parents, key=lambda c: (-gains[c], c))
-
-        if bent.any():  # other terms could bend to make up for one, so none is safe
-            sizes = [effect.var() for effect in self._effects(equation)]
-            weak = [cause for _, cause in sorted(zip(sizes, parents, strict=False))]
-        else:
-            ranked = sorted(zip(losses[1:], parents, strict=False))
-            weak = [cause for loss, cause in ranked if loss < 4 * self.edge_cost]
-        return Prospects(gains, weak, hopeful)
+        estimates = self._ranked(equation.parents, len(design), totals.max(axis=1), losses)
+        if not bent.any():
+            return estimates
+        # Other terms could bend to make up for one, so no parent is safe.
+        sizes = [effect.var() for effect in self._effects(equation)]
+        return estimates._replace(
+            removals=[c for _, c in sorted(zip(sizes, parents, strict=False))]
+        )

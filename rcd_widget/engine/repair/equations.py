@@ -1,9 +1,15 @@
-"""The penalised log-likelihood of a structure, one variable's equation at a time.
+"""Local scores: one variable's equation, fitted once for a table and then remembered.
 
-A variable is regressed on its parents and on the *errors* of its earlier partners. Such an error
-stands in for the hidden cause, so the coefficients stay unbiased where least squares on the parents
-alone would not be. What is left over is then uncorrelated from one variable to the next, and the
-log-likelihood is a sum over variables.
+A variable is regressed on its parents and on the *errors* of its earlier partners, those with which
+it shares a hidden cause. Such an error is a proxy for that cause, so the coefficients stay unbiased
+where least squares on the parents alone would not be. What is left over is then uncorrelated from
+one variable to the next, and the log-likelihood of a graph is a sum over its variables.
+
+Two log-likelihoods are averaged. One lets the errors have any shape, and allows a bend and uneven
+noise at a price. It tells cause from effect, but on measured data it also rewards parents that only
+patch a misfit. The other is Gaussian, and rewards nothing but explained variance.
+
+Nothing here depends on prior knowledge or on the search, so every run on a table shares it.
 """
 
 from __future__ import annotations
@@ -12,13 +18,18 @@ import math
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from ...stats.likelihood import adaptive
-from ...stats.likelihood.flaws import flawed_likelihood
+from ...stats.kernel.gram import Gram
+from ...stats.kernel.hsic import hsic, prepare
+from ...stats.likelihood import adaptive, ranks
+from ...stats.likelihood.flaws import flaw_gain
+from ...stats.likelihood.shared_cause import shared_cause_evidence
+from ...stats.normality import shapiro_p_value
+from ...stats.splines.basis import Curve
+from ..graph import Arrow
 from .sample import Sample
 from .structure import Nodes, Structure, reachable
 
@@ -26,18 +37,20 @@ REMEMBERED_EQUATIONS = 50_000
 REMEMBERED_VALUES = 4_000_000  # in all the errors kept
 TRIED_AT_ONCE = 2  # additions, and removals, that get a full fit
 ROWS_PER_REGRESSOR = 4
-NEGLIGIBLE = 0.7  # an effect of this many standard errors, as least squares would reckon them
 
 
 class Proxies(NamedTuple):
-    """The errors that stand in for a variable's hidden causes.
+    """The equations whose errors stand in for a variable's hidden causes.
 
-    ``bystanders`` are earlier variables tied to it only through a chain of partners. Their errors
+    ``indirect`` are earlier variables tied to it only through a chain of partners. Their errors
     say which part of a partner's error is *not* shared with this variable.
     """
 
     partners: tuple[Equation, ...] = ()
-    bystanders: tuple[Equation, ...] = ()
+    indirect: tuple[Equation, ...] = ()
+
+
+NO_PROXIES = Proxies()
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,65 +62,64 @@ class Equation:
     proxies: Proxies
     fit: adaptive.Regression
     score: float  # the log-likelihood, less the cost of its edges
+    flaws: float  # what a bend and uneven noise add to it, beside the coefficients in ``fit``
 
     @property
     def slopes(self) -> np.ndarray:
         return self.fit.coefficients[1 : 1 + len(self.parents)]
 
 
-class Prospects(NamedTuple):
-    """Quick estimates of which changes to an equation's parents are worth a full fit."""
+class Estimates(NamedTuple):
+    """Roughly what an equation's log-likelihood would gain or lose by one change of parents."""
 
-    gains: list[float]  # for each variable, as one more parent
-    weak: list[int]  # parents that might go, the weakest first
-    hopeful: list[int]  # variables that might join, the best first
+    gains: list[float]  # by variable, if it were added
+    additions: list[int]  # the variables worth a full fit, the best first
+    removals: list[int]  # the parents that might go, the weakest first
 
 
 class Equations:
-    """Fits equations to one sample, and remembers them."""
+    """Straight equations for one sample, and what their errors say of each other."""
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
         # More than BIC asks, since many edges are tried and the likelihood is itself an estimate.
         self.edge_cost = math.log(sample.rows * len(sample.names) / 2)
         self._ones = np.ones((1, sample.rows))
-        self._spreads = np.array([_spread(column) for column in sample.targets])
         remember = lru_cache(REMEMBERED_EQUATIONS)
-        remember_rows = lru_cache(max(8, REMEMBERED_VALUES // sample.rows))
+        remember_rows = lru_cache(max(8, REMEMBERED_VALUES // (3 * sample.rows)))
         self.equation = remember(self._equation)
+        self.estimates = remember(self._estimates)
+        self.shared_cause = remember(self._shared_cause)
+        self.dependence = remember(self._dependence)
+        self.correlated = remember(self._correlated)
+        self.normality = remember(lambda equation: shapiro_p_value(self.error(equation)))
+        self.independence = remember(self._independence)
         self.of = lru_cache(64)(self._of)
-        self.prospects = remember(self._prospects)
-        self.allowance = remember(self._allowance)
         self.error = remember_rows(self._error)
-        self._stand_ins = remember_rows(self._proxy_columns)
-
-    def _of(self, structure: Structure) -> tuple[Equation, ...]:
-        """Every variable's equation, by variable."""
-        done: dict[int, Equation] = {}
-        parents, partners = structure.parents, structure.partners
-        for node in structure.order:
-            proxies = self.proxies(node, partners, done) if partners[node] else _NO_PROXIES
-            done[node] = self.equation(node, parents[node], proxies)
-        return tuple([done[node] for node in range(len(done))])
+        self._proxy_columns = remember_rows(self._proxy_errors)
+        self._ranks = remember_rows(lambda equation: ranks.signature(self.error(equation)))
+        self._kernel = lru_cache(len(sample.names))(self._rank_kernel)
 
     @staticmethod
     def proxies(node: int, partners: Sequence[Nodes], earlier: dict[int, Equation]) -> Proxies:
         direct = partners[node] & earlier.keys()
         if not direct:
-            return _NO_PROXIES
+            return NO_PROXIES
         among = [others & earlier.keys() if others else () for others in partners]
         groups = direct, reachable(among, direct) - direct
         return Proxies(*(tuple(earlier[other] for other in sorted(group)) for group in groups))
 
-    def choose(
-        self, node: int, start: Nodes, allowed: Set[int], required: Nodes, proxies: Proxies
+    def best(
+        self, node: int, start: Set[int], allowed: Set[int], required: Nodes, proxies: Proxies
     ) -> Equation:
-        """Add and drop parents, from ``start``, until neither helps."""
-        best = self.equation(node, (start & allowed) | required, proxies)
+        """Add and drop parents, from ``start``, until neither raises the local score."""
+        best = self.equation(node, required | (start & allowed), proxies)
         while True:
-            _, weak, hopeful = self.prospects(best)
-            better = self._improve(best, [cause for cause in weak if cause not in required])
-            better = better or self._improve(best, [cause for cause in hopeful if cause in allowed])
+            _, additions, removals = self.estimates(best)
+            changes = [cause for cause in removals if cause not in required][:TRIED_AT_ONCE]
+            changes += [cause for cause in additions if cause in allowed][:TRIED_AT_ONCE]
+            trials = (self.equation(node, best.parents ^ {cause}, proxies) for cause in changes)
+            better = next((trial for trial in trials if trial.score > best.score), None)
             if better is None:
                 return best
             best = better
@@ -117,20 +129,64 @@ class Equations:
         design = self._design(equation.parents, equation.proxies)
         return self.sample.targets[equation.node] - equation.fit.coefficients @ design
 
-    def own_error(self, equation: Equation) -> np.ndarray:
-        """The error, without what bystanders put into it through the proxies."""
-        partners, bystanders = equation.proxies
-        if not bystanders:
-            return self.error(equation)
-        loadings = equation.fit.coefficients[-len(partners) :]
-        return self.leftover(equation) + loadings @ np.array([*map(self.error, partners)])
+    def curves(self, structure: Structure) -> dict[Arrow, Curve]:
+        """Each arrow drawn that bends, in the data's units, with a mean of 0 over the rows."""
+        return {}
 
-    def _improve(self, equation: Equation, causes: Sequence[int]) -> Equation | None:
-        for cause in causes[:TRIED_AT_ONCE]:
-            trial = self.equation(equation.node, equation.parents ^ {cause}, equation.proxies)
-            if trial.score > equation.score:
-                return trial
-        return None
+    def _of(self, structure: Structure) -> tuple[Equation, ...]:
+        """Every variable's equation, by variable."""
+        done: dict[int, Equation] = {}
+        parents, partners = structure.parents, structure.partners
+        for node in structure.order:
+            proxies = self.proxies(node, partners, done) if partners[node] else NO_PROXIES
+            done[node] = self.equation(node, parents[node], proxies)
+        return tuple([done[node] for node in range(len(done))])
+
+    def _equation(self, node: int, parents: Nodes, proxies: Proxies) -> Equation:
+        design, target = self._design(parents, proxies), self.sample.targets[node]
+        fit = adaptive.regress(design, target)
+        if proxies.partners and fit.heavy_tailed:
+            # A robust line ignores the shared cause, so the proxies may only have got in its way.
+            plain = self.equation(node, parents, NO_PROXIES).fit
+            if plain.log_likelihood > fit.log_likelihood:
+                padding = 0, len(proxies.partners)
+                fit = plain._replace(coefficients=np.pad(plain.coefficients, padding))
+        free, flaws = fit.log_likelihood, 0.0
+        if len(design) > 1:
+            # Slopes of zero are a fit too, and the better one where a line would blur a sharp edge.
+            alone = self.equation(node, frozenset(), NO_PROXIES).fit.log_likelihood
+            flaws = flaw_gain(design, target, fit)
+            free = max(free + flaws, alone)
+        gaussian = adaptive.least_squares(design, target).log_likelihood
+        cost = self.edge_cost * (len(design) - 1)
+        return Equation(node, parents, proxies, fit, (free + gaussian) / 2 - cost, flaws)
+
+    def _estimates(self, equation: Equation) -> Estimates:
+        design = self._design(equation.parents, equation.proxies)
+        target, columns = self.sample.targets[equation.node], self.sample.columns
+        fits = [equation.fit]
+        if equation.fit.heavy_tailed:  # the two likelihoods then weigh the rows differently
+            fits.append(adaptive.least_squares(design, target))
+        changes = (
+            adaptive.expected_changes(design, target - fit.coefficients.dot(design), fit, columns)
+            for fit in fits
+        )
+        gains, losses = (np.mean(each, axis=0) for each in zip(*changes, strict=True))
+        return self._ranked(equation.parents, len(design), gains, losses)
+
+    def _ranked(
+        self, parents: Nodes, regressors: int, gains: np.ndarray, losses: np.ndarray
+    ) -> Estimates:
+        """The estimates are rough, so a change is tried unless it is several times too poor."""
+        by_cause: list[float] = gains.tolist()
+        room = (regressors + 1) * ROWS_PER_REGRESSOR <= self.sample.rows
+        least = self.edge_cost / 3 if room else math.inf
+        additions = [c for c, gain in enumerate(by_cause) if gain > least and c not in parents]
+        additions.sort(key=lambda cause: -by_cause[cause])
+        weakest = sorted(zip(losses[1:].tolist(), sorted(parents), strict=False))
+        return Estimates(
+            by_cause, additions, [c for loss, c in weakest if loss < 4 * self.edge_cost]
+        )
 
     @cached_property
     def _regressors(self) -> np.ndarray:
@@ -138,72 +194,45 @@ class Equations:
 
     def _design(self, parents: Nodes, proxies: Proxies) -> np.ndarray:
         design = self._regressors.take([-1, *sorted(parents)], 0)
-        return np.concatenate([design, self._stand_ins(proxies)]) if proxies.partners else design
+        if not proxies.partners:
+            return design
+        return np.concatenate([design, self._proxy_columns(proxies)])
 
-    def _proxy_columns(self, proxies: Proxies) -> np.ndarray:
+    def _proxy_errors(self, proxies: Proxies) -> np.ndarray:
         errors = np.array([self.error(other) for other in proxies.partners])
-        if proxies.bystanders:
-            others = np.array([self._ones[0], *map(self.error, proxies.bystanders)])
+        if proxies.indirect:
+            others = np.array([self._ones[0], *map(self.error, proxies.indirect)])
             errors -= adaptive.solve(others @ others.T, others @ errors.T).T @ others
         return errors
-
-    def _equation(self, node: int, parents: Nodes, proxies: Proxies) -> Equation:
-        fit = adaptive.regress(self._design(parents, proxies), self.sample.targets[node])
-        if proxies.partners and fit.heavy_tailed:
-            # A robust line ignores the shared cause, so the proxies may only have got in its way.
-            plain = self.equation(node, parents, _NO_PROXIES).fit
-            if plain.log_likelihood > fit.log_likelihood:
-                padding = 0, len(proxies.partners)
-                fit = plain._replace(coefficients=np.pad(plain.coefficients, padding))
-        if fit.heavy_tailed and (faint := self._negligible(node, parents, proxies, fit)):
-            without = self.equation(node, parents - faint, proxies).fit.log_likelihood
-            fit = fit._replace(log_likelihood=min(fit.log_likelihood, without))
-        cost = self.edge_cost * (len(parents) + len(proxies.partners))
-        return Equation(node, parents, proxies, fit, fit.log_likelihood - cost)
-
-    def _allowance(self, equation: Equation) -> float:
-        """What the equation would gain by a bend or by uneven noise."""
-        if not (equation.parents or equation.proxies.partners):
-            return 0.0
-        design = self._design(equation.parents, equation.proxies)
-        flawed = flawed_likelihood(design, self.sample.targets[equation.node], equation.fit)
-        return max(flawed - equation.fit.log_likelihood, 0.0)
-
-    def _negligible(
-        self, node: int, parents: Nodes, proxies: Proxies, fit: adaptive.Regression
-    ) -> Nodes:
-        """Parents with next to no effect. They can still sharpen a spike in the errors by luck."""
-        causes = sorted(parents)
-        effects = np.abs(fit.coefficients[1 : 1 + len(causes)]) * self._spreads[causes]
-        least = NEGLIGIBLE / math.sqrt(self.sample.rows)
-        if not (effects < least * self._spreads[node]).any():
-            return frozenset()
-        errors = self.sample.targets[node] - fit.coefficients @ self._design(parents, proxies)
-        return frozenset(compress(causes, effects < least * _spread(errors)))
 
     def _error(self, equation: Equation) -> np.ndarray:
         """What the parents leave of the variable: its own noise and its hidden causes."""
         explained = equation.slopes @ self.sample.columns[sorted(equation.parents)]
         return self.sample.targets[equation.node] - explained
 
-    def _prospects(self, equation: Equation) -> Prospects:
-        node, parents, fit = equation.node, equation.parents, equation.fit
-        design = self._design(parents, equation.proxies)
-        errors = self.sample.targets[node] - fit.coefficients.dot(design)
-        gains, losses = adaptive.stakes(design, errors, fit, self.sample.columns)
-        ranked = sorted(zip(losses[1:], sorted(parents), strict=False))
-        weak = [cause for loss, cause in ranked if loss < 4 * self.edge_cost]
-        room = (len(design) + 1) * ROWS_PER_REGRESSOR <= self.sample.rows
-        hopeful = [c for c, gain in enumerate(gains) if room and gain > self.edge_cost / 3]
-        hopeful = sorted((c for c in hopeful if c not in parents), key=lambda c: -gains[c])
-        return Prospects(gains, weak, hopeful)
+    def _dependence(self, first: Equation, second: Equation) -> float:
+        """Between the earlier error and all that the later equation leaves, as chi-squared on 9."""
+        if not second.proxies.partners:
+            return ranks.rank_dependence(self._ranks(first), self._ranks(second))
+        return ranks.rank_dependence(self._ranks(first), ranks.signature(self.leftover(second)))
 
+    def _correlated(self, first: Equation, second: Equation) -> bool:
+        """A shared linear cause correlates two errors. Noise of a shared size does not."""
+        return ranks.rank_correlation(self._ranks(first), self._ranks(second)) > ranks.CORRELATED
 
-_NO_PROXIES = Proxies()
+    def _shared_cause(self, first: Equation, second: Equation) -> float:
+        """The log Bayes factor of a shared cause of two errors, against an arrow between them."""
+        partners, indirect = second.proxies
+        later = self.error(second)
+        if indirect:  # take out what they put in through the proxies
+            loadings = second.fit.coefficients[-len(partners) :]
+            later = self.leftover(second) + loadings @ np.array([*map(self.error, partners)])
+        return shared_cause_evidence(self.error(first), later, first.node in second.parents)
 
+    def _rank_kernel(self, equation: Equation, bw_method: str) -> Gram:
+        # On ranks, a few outliers cannot upset the far tail that a small alpha reads.
+        return prepare(ranks.normal_scores(self.error(equation)), bw_method)
 
-def _spread(values: np.ndarray) -> float:
-    """The interquartile range."""
-    low, high = len(values) // 4, len(values) * 3 // 4
-    ordered = np.partition(values, (low, high))
-    return float(ordered[high] - ordered[low])
+    def _independence(self, a: Equation, b: Equation, bw_method: str) -> float:
+        """The p-value of HSIC between two errors."""
+        return hsic(self._kernel(a, bw_method), self._kernel(b, bw_method))[1]

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...data.phrases import listing
-from ...stats.likelihood.shared_cause import DECISIVE
 from ..graph import Graph
 from ..steps import Hypothesis, Outcome, Question, Stage, Step
 from ..trace import Trace
+from .score import DECISIVE
 
 BY_CHANCE = 0.1  # the share of Gaussian errors that may fail a normality test all the same
 

@@ -1,4 +1,4 @@
-"""A second opinion on the causal order, for when no change to a single pair leads anywhere better.
+"""A second start for the climb, for when no change to a single pair leads anywhere better.
 
 A variable placed far too late has several arrows the wrong way round, and turning any one of them
 makes the score worse. This builds a whole graph without looking at the current one.
@@ -6,16 +6,19 @@ makes the score worse. This builds a whole graph without looking at the current 
 
 from __future__ import annotations
 
+from collections.abc import Generator
+
 import numpy as np
 
 from ...stats.likelihood.adaptive import log_likelihood
-from ...stats.likelihood.work import Work
-from .equations import ROWS_PER_REGRESSOR, Equations, Proxies
-from .structure import Nodes, Permissions, Structure
+from .equations import NO_PROXIES, ROWS_PER_REGRESSOR, Equations
+from .score import Score
+from .structure import Nodes, Structure
 
 
-def fresh_structure(equations: Equations, permissions: Permissions) -> Work[Structure]:
+def fresh_structure(score: Score) -> Generator[None, None, Structure]:
     """Sums are more Gaussian than their terms, so the least Gaussian residual comes next."""
+    equations, permissions = score.equations, score.permissions
     left = dict(enumerate(equations.sample.targets))
     nothing = (frozenset[int](),) * len(left)
     parents = list(nothing)
@@ -25,8 +28,8 @@ def fresh_structure(equations: Equations, permissions: Permissions) -> Work[Stru
         ready = [n for n in ready if not permissions.must_wait(n, left.keys())] or ready
         node = max(ready, key=lambda other: log_likelihood(_unit(left[other])))
         allowed = set(order) - permissions.barred_parents(parents, node)
-        start = _shortlist(equations, node, sorted(allowed))
-        parents[node] = equations.choose(node, start, allowed, frozenset(), Proxies()).parents
+        start = _backward_elimination(equations, node, sorted(allowed))
+        parents[node] = equations.best(node, start, allowed, frozenset(), NO_PROXIES).parents
         order.append(node)
         placed = _unit(left.pop(node))
         left = {other: rest - (rest @ placed) * placed for other, rest in left.items()}
@@ -34,8 +37,8 @@ def fresh_structure(equations: Equations, permissions: Permissions) -> Work[Stru
     return Structure(tuple(parents), nothing, tuple(order))
 
 
-def _shortlist(equations: Equations, node: int, causes: list[int]) -> Nodes:
-    """Backward elimination by least squares.
+def _backward_elimination(equations: Equations, node: int, causes: list[int]) -> Nodes:
+    """The causes that least squares would keep.
 
     Adding parents one by one can get stuck on a sibling, which sums up several true parents and
     so looks better than any one of them.

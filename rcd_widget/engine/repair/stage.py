@@ -10,21 +10,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, combinations
 
-from ...stats.kernel.hsic import hsic, prepare
-from ...stats.likelihood.ranks import normal_scores
-from ...stats.likelihood.work import Work
-from ...stats.normality import shapiro_p_value
+from ...stats.splines.basis import Curve
 from ..graph import Arrow, Graph
-from ..knowledge import Constraints
 from ..settings import Settings
 from ..steps import Change, Edit, Hypothesis, Option, Outcome, Question, Stage, Step, Test, Verdict
 from .climb import Climb
-from .equations import Equations
-from .sample import Sample
-from .structure import Link, Permissions, Structure, causal_order
-from .weighing import Scorer, hypothesis_of
+from .score import Score
+from .structure import Edge, Structure, causal_order
 
 _MIRRORED = {Hypothesis.FORWARD: Hypothesis.BACKWARD, Hypothesis.BACKWARD: Hypothesis.FORWARD}
 
@@ -32,15 +26,11 @@ _MIRRORED = {Hypothesis.FORWARD: Hypothesis.BACKWARD, Hypothesis.BACKWARD: Hypot
 class Repair:
     """One repair of ``draft``, the graph that the first three stages drew."""
 
-    def __init__(
-        self, sample: Sample, draft: Graph, settings: Settings, constraints: Constraints
-    ) -> None:
-        self._sample, self._settings = sample, settings
-        permissions = Permissions(sample.names, constraints)
-        scorer = self._scorer(permissions)
-        self._equations = scorer.equations
+    def __init__(self, score: Score, draft: Graph, settings: Settings) -> None:
+        self._equations, permissions = score.equations, score.permissions
+        self._sample, self._settings = score.equations.sample, settings
 
-        place = {name: index for index, name in enumerate(sample.names)}
+        place = {name: index for index, name in enumerate(self._sample.names)}
         # What the steps so far have drawn. A ↔ of the draft has no part in the model until it earns
         # one, but stays drawn until a step deals with its pair.
         self._arrows = frozenset((place[cause], place[effect]) for cause, effect in draft.directed)
@@ -53,23 +43,20 @@ class Repair:
             if cause not in permissions.barred_parents(parents, effect):
                 parents[effect] |= {cause}
         start = Structure(tuple(parents), nothing, causal_order(parents, place.values()))
-        self._climb = Climb(scorer, start, self._drafted)
-
-    def _scorer(self, permissions: Permissions) -> Scorer:
-        """How variables are regressed and pairs are weighed, which other rules may replace."""
-        return Scorer(Equations(self._sample), permissions)
+        self._climb = Climb(score, start)
 
     def steps(self, pass_number: int) -> Iterator[Step | None]:
         """The moves, then one check of each pair that is or was linked, or that fits poorly.
 
         ``None`` marks a piece of work that made no step, where the caller may pause or give up.
         """
+        yield None
         for move in self._climb.moves():
             if move is None:
                 yield None
                 continue
             step = self._record(pass_number, move.pair, move.gains)
-            if move.leap:
+            if move.reorders:
                 options = tuple(Option(*entry) for entry in move.gains.items())
                 yield replace(step, verdict=Verdict.REORDERED, options=options)
             elif step.changes:
@@ -83,10 +70,10 @@ class Repair:
         is run. The steps are to be read, and make no trace.
         """
         links = [_ascending(*map(self._sample.names.index, pair)) for pair in pairs]
-        for _ in self._climb.moves_for(links):
+        for _ in chain(self._climb.pair_moves(False), self._climb.pair_moves(True, links)):
             yield None
         for pair in links:
-            yield (yield from self._standing(0, pair))
+            yield self._standing(0, pair)
 
     def coefficients(self) -> dict[Arrow, float]:
         """The strength of each arrow drawn, in the data's units."""
@@ -100,20 +87,20 @@ class Repair:
             if (cause, equation.node) in self._climb.structure.arrows
         }
 
+    def curves(self) -> dict[Arrow, Curve]:
+        return self._equations.curves(self._climb.structure)
+
     def _check(self, pass_number: int) -> Iterator[Step | None]:
         structure, settings, names = self._climb.structure, self._settings, self._sample.names
-        normality, kernels = [], []
-        for name, equation in zip(names, self._equations.of(structure), strict=True):
-            yield None
-            error = self._equations.error(equation)
-            p_value = shapiro_p_value(error)
+        equations, fitted = self._equations, self._equations.of(structure)
+        normality, p_values = [], {}
+        for name, equation in zip(names, fitted, strict=True):
+            p_value = equations.normality(equation)
             normality.append(Test(Question.NON_GAUSSIAN, (name,), p_value, settings.shapiro_alpha))
-            # On ranks, a few outliers cannot upset the far tail that so small an alpha reads.
-            kernels.append(prepare(normal_scores(error), settings.bw_method))
-        p_values = {}
-        for a, b in combinations(range(len(names)), 2):
             yield None
-            p_values[a, b] = hsic(kernels[a], kernels[b])[1]
+        for a, b in combinations(range(len(names)), 2):
+            p_values[a, b] = equations.independence(fitted[a], fitted[b], settings.bw_method)
+            yield None
         alpha = settings.ind_alpha / len(p_values)
 
         pairs = [
@@ -122,7 +109,7 @@ class Repair:
             if structure.linked(*pair) or pair in self._drafted or p_value <= alpha
         ]
         for pair in pairs or [min(p_values, key=p_values.__getitem__)]:
-            step = yield from self._standing(pass_number, pair)
+            step = self._standing(pass_number, pair)
             independence = Test(Question.INDEPENDENT, step.subset, p_values[pair], alpha)
             tests = (independence, *(normality[names.index(name)] for name in step.subset))
             step = replace(step, tests=tests)
@@ -131,17 +118,17 @@ class Repair:
                 step = replace(step, verdict=Verdict.POOR_FIT, changes=(*step.changes, flag))
             yield step
 
-    def _standing(self, pass_number: int, pair: Link) -> Work[Step]:
+    def _standing(self, pass_number: int, pair: Edge) -> Step:
         """The step that sets the pair as it is drawn against its other explanations."""
-        gains = yield from self._climb.gains(pair)
-        held = hypothesis_of(self._climb.structure, *pair)
+        gains = self._climb.gains(pair)
+        held = self._climb.structure.hypothesis(*pair)
         return self._record(pass_number, pair, {**gains, held: 0.0})
 
-    def _record(self, pass_number: int, pair: Link, gains: Mapping[Hypothesis, float]) -> Step:
+    def _record(self, pass_number: int, pair: Edge, gains: Mapping[Hypothesis, float]) -> Step:
         """The step that brings the drawing up to date. An arrow's cause comes first in it."""
         structure, names = self._climb.structure, self._sample.names
         a, b = pair
-        held = hypothesis_of(structure, a, b)
+        held = structure.hypothesis(a, b)
         if held is Hypothesis.BACKWARD or (held is Hypothesis.NO_EDGE and (b, a) in self._arrows):
             a, b = b, a
             gains = {_MIRRORED.get(h, h): gain for h, gain in gains.items()}
@@ -166,7 +153,7 @@ class Repair:
         )
 
     def _verdict(self, a: int, b: int) -> Verdict:
-        held = hypothesis_of(self._climb.structure, a, b)
+        held = self._climb.structure.hypothesis(a, b)
         was_confounded = _ascending(a, b) in self._confounded
         if held is Hypothesis.HIDDEN_CAUSE:
             return Verdict.KEPT if was_confounded else Verdict.HIDDEN_CAUSE_ADDED
@@ -178,7 +165,7 @@ class Repair:
             return Verdict.KEPT
         return Verdict.ARROW_REVERSED if (b, a) in self._arrows else Verdict.ARROW_ADDED
 
-    def _redraw(self, pair: Link) -> tuple[Change, ...]:
+    def _redraw(self, pair: Edge) -> tuple[Change, ...]:
         structure, names = self._climb.structure, self._sample.names
         untouched = {
             p for p in self._confounded if p != _ascending(*pair) and not structure.linked(*p)
@@ -196,5 +183,5 @@ class Repair:
         )
 
 
-def _ascending(*nodes: int) -> Link:
+def _ascending(*nodes: int) -> Edge:
     return min(nodes), max(nodes)

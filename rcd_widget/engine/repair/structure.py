@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..knowledge import Constraints
-from ..steps import Names
+from ..steps import Hypothesis, Names
 
 Nodes = frozenset[int]
-Link = tuple[int, int]
+Edge = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,12 @@ class Structure:
     order: tuple[int, ...]
 
     @cached_property
-    def arrows(self) -> frozenset[Link]:
+    def arrows(self) -> frozenset[Edge]:
         """The (cause, effect) arrows that the result shows."""
         return frozenset((c, v) for v in self.order for c in self.parents[v] - self.partners[v])
 
     @cached_property
-    def confounded(self) -> frozenset[Link]:
+    def confounded(self) -> frozenset[Edge]:
         return frozenset((a, b) for b in self.order for a in self.partners[b] if a < b)
 
     @cached_property
@@ -41,7 +41,15 @@ class Structure:
     def linked(self, a: int, b: int) -> bool:
         return a in self.parents[b] or b in self.parents[a] or a in self.partners[b]
 
-    def in_order(self, a: int, b: int) -> Link:
+    def hypothesis(self, a: int, b: int) -> Hypothesis:
+        """How the structure explains the pair (a, b)."""
+        if a in self.partners[b]:
+            return Hypothesis.HIDDEN_CAUSE
+        if a in self.parents[b]:
+            return Hypothesis.FORWARD
+        return Hypothesis.BACKWARD if b in self.parents[a] else Hypothesis.NO_EDGE
+
+    def in_order(self, a: int, b: int) -> Edge:
         return (a, b) if self.order.index(a) < self.order.index(b) else (b, a)
 
 
@@ -88,6 +96,7 @@ class Permissions:
             tuple(frozenset(place[cause] for cause in causes[name]) for name in names)
             for causes in (constraints.given, constraints.forbidden)
         )
+        self._randomised = {place[name] for name in constraints.randomised}
         self._anything = any(self._forbidden)
 
     def barred_parents(self, parents: Sequence[Nodes], node: int) -> set[int]:
@@ -103,10 +112,21 @@ class Permissions:
         barred = self._forbidden
         return any(node in barred[other] and other not in barred[node] for other in others)
 
-    def unexplained(self, parents: Sequence[Nodes]) -> int:
-        """How many given ancestries no chain of arrows carries."""
-        return sum(
-            len(given - reachable(parents, [node]))
-            for node, given in enumerate(self.given)
-            if given
-        )
+    def settled(self, a: int, b: int) -> bool:
+        """Whether knowledge leaves just one direction for an arrow between the two."""
+        return self.must_wait(a, [b]) or self.must_wait(b, [a])
+
+    def may_share_cause(self, first: int, second: int) -> bool:
+        """Whether a ↔ may be fitted with the error of ``first`` as a proxy in ``second``.
+
+        That is much like an arrow, so it must not run the way that knowledge forbids. Or a
+        forbidden arrow would come back as a hidden cause.
+        """
+        return self._randomised.isdisjoint((first, second)) and not self.must_wait(first, [second])
+
+    def unexplained(self, structure: Structure) -> int:
+        """How many given ancestries no chain of the arrows that are drawn carries."""
+        if not any(self.given):
+            return 0
+        drawn = [a - b for a, b in zip(structure.parents, structure.partners, strict=True)]
+        return sum(len(given - reachable(drawn, [node])) for node, given in enumerate(self.given))

@@ -82,6 +82,16 @@ def regress(design: np.ndarray, target: np.ndarray) -> Regression:
     return Regression(coefficients, best, heavy)
 
 
+def least_squares(design: np.ndarray, target: np.ndarray) -> Regression:
+    """As `regress`, if the errors were known to be Gaussian."""
+    coefficients = solve(design.dot(design.T), design.dot(target))
+    errors = target - coefficients.dot(design)
+    variance = errors.dot(errors) / len(errors) + SMALLEST_GAP**2
+    return Regression(
+        coefficients, -len(errors) / 2 * math.log(math.tau * math.e * variance), False
+    )
+
+
 def heavy_tailed(errors: np.ndarray) -> bool:
     return dasum(errors) < HEAVY_BELOW * math.sqrt(len(errors) * errors.dot(errors))
 
@@ -153,9 +163,9 @@ def scoring_step(errors: np.ndarray) -> np.ndarray:
     return mix.dot(basis) / max(mix.dot(_MEAN_SLOPES), SMALLEST_GAP)
 
 
-def stakes(
+def expected_changes(
     design: np.ndarray, errors: np.ndarray, fit: Regression, others: np.ndarray
-) -> tuple[list[float], list[float]]:
+) -> tuple[np.ndarray, np.ndarray]:
     """Rough nats gained by adding each row of ``others``, and lost by dropping each regressor."""
     weights = robust_weights(errors) if fit.heavy_tailed else np.ones(len(errors))
     weighted, pull = design * weights, weights * errors
@@ -164,4 +174,4 @@ def stakes(
     size, half = pull.dot(errors), len(errors) / 2
     gains = half * fresh.dot(pull) ** 2 / ((fresh * fresh).dot(weights) * size + SMALLEST_GAP)
     spread = np.abs(inverse.diagonal()) * size + SMALLEST_GAP**2
-    return gains.tolist(), (half * np.log1p(fit.coefficients**2 / spread)).tolist()
+    return gains, half * np.log1p(fit.coefficients**2 / spread)

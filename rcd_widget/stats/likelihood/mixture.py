@@ -15,7 +15,8 @@ import numpy as np
 from .adaptive import solve
 
 MOST_STEPS = 20
-SETTLED = 0.2  # nats that one more step is expected to gain
+SETTLED = 0.4  # nats that one more step is expected to gain
+STEPS_AHEAD = 4  # the steps shrink, so all that follow seldom gain more than this many of the last
 CURVATURE_ROWS = 350  # the curvature only steers the steps, so a sample of the rows will do
 NUDGE = 1e-6  # for differences that stand in for derivatives
 SCORED_AT_ONCE = 20_000
@@ -49,22 +50,13 @@ def log_likelihood(quadratics: np.ndarray, terms: np.ndarray) -> float:
     return sum(_shares(quadratics, terms[:, at : at + SCORED_AT_ONCE])[1] for at in starts)
 
 
-def margin(quadratics: np.ndarray) -> np.ndarray:
-    """The mixture of x alone, with y integrated out."""
-    constant, x, y, xx, xy, yy = quadratics
-    result = np.zeros_like(quadratics)
-    result[0] = constant - y * y / (4 * yy) + np.log(-np.pi / yy) / 2
-    result[1], result[3] = x - y * xy / (2 * yy), xx - xy * xy / (4 * yy)
-    return result
-
-
 def maximise(
     model: Quadratics, terms: np.ndarray, start: np.ndarray, prior: Prior, goal: float = -math.inf
 ) -> Estimate:
     """Damped Newton steps, with the curvature estimated from the rows' own gradients (BHHH).
 
     The damping follows Levenberg and Marquardt. The curvature also gives standard errors. The
-    climb is given up once the steps that are left could not reach ``goal`` at the present pace.
+    climb is given up once its pace shows that it will not reach ``goal``.
     """
     nudges = np.vstack([np.zeros(len(start)), NUDGE * np.eye(len(start))])
     every = -(-terms.shape[1] // CURVATURE_ROWS)
@@ -76,9 +68,9 @@ def maximise(
         shares, total = _shares(nearby[0], terms)
         return total - prior.costs(point).sum(), nearby, shares
 
-    point, damping, moved = start, 1.0, True
+    point, damping, moved = start, 0.1, True
     height, nearby, shares = evaluate(point)
-    for left in reversed(range(MOST_STEPS)):
+    for _ in range(MOST_STEPS):
         if moved:
             slopes = np.subtract(nearby[1:], nearby[0], order="C").reshape(len(point), -1) / NUDGE
             gradient = slopes.dot(terms.dot(shares.T.astype(float)).ravel())
@@ -96,8 +88,7 @@ def maximise(
         foreseen = step.dot(gradient - curvature.dot(step) / 2)
         if moved := gain > 0:
             point, (height, nearby, shares) = point + step, trial
-        # While the damping is still high, the pace may yet pick up.
-        if foreseen < SETTLED or (damping < 0.1 and height + left * max(foreseen, gain) < goal):
+        if foreseen < SETTLED or height + STEPS_AHEAD * max(foreseen, gain) < goal:
             break
         damping *= max(1 / 3, 1 - (2 * gain / foreseen - 1) ** 3) if moved else 6
     return Estimate(point, np.abs(solve(curvature, np.eye(len(point))).diagonal()))

@@ -5,7 +5,10 @@ from __future__ import annotations
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import chdtri, ndtri
+
+# Where `rank_correlation` and `rank_dependence` are significant at the 1% level.
+CORRELATED, DEPENDENT = chdtri([1, 9], 0.01)
 
 
 def normal_scores(values: np.ndarray) -> np.ndarray:

@@ -1,0 +1,94 @@
+"""The one number that the repair raises: a graph's log posterior, up to a constant.
+
+    score = Σ local scores + Σ over each ↔ of its term + the prior from what the user knows
+
+To the local scores, a hidden cause looks just like an arrow from one error to the other. The term
+of a ↔ says how much better or worse than that arrow a shared cause explains the two errors.
+docs/refined.md gives each part as an equation.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from statistics import median_low
+
+from scipy.special import chdtri
+
+from .equations import Equation, Equations
+from .structure import Edge, Permissions, Structure
+
+DECISIVE = 10.0  # nats: a lead that leaves no doubt
+TYPICAL_DEPENDENCE = chdtri(9, 0.5)  # the median between independent errors
+GIVEN_ARROW_COST = 1.0  # nats, for an arrow that carries a given ancestry, in place of the usual
+
+
+class Score:
+    """The score of any structure, for one table and one state of knowledge."""
+
+    def __init__(self, equations: Equations, permissions: Permissions) -> None:
+        self.equations, self.permissions = equations, permissions
+        self._dispersion = 1.0
+        self.without_pairs = lru_cache(64)(self._without_pairs)
+
+    def __call__(self, structure: Structure) -> float:
+        terms = (self.pair_term(structure, pair) for pair in sorted(structure.confounded))
+        return self.without_pairs(structure) + sum(terms)
+
+    def calibrate(self, structure: Structure) -> None:
+        """Estimate the dispersion from the best structure with no ↔, whose score it cannot alter.
+
+        That is how much more dependence the table's typical arrow leaves than chance would.
+        """
+        left = [self.equations.dependence(*self.ends(structure, a)) for a in structure.arrows]
+        self._dispersion = max(median_low(left or [0]) / TYPICAL_DEPENDENCE, 1)
+
+    def pair_term(self, structure: Structure, pair: Edge) -> float:
+        """What the ↔ between ``pair`` adds to the local scores."""
+        first, second = self.ends(structure, pair)
+        if not self.may_share_cause(first, second):
+            return -self.equations.edge_cost
+        return self._evidence(first, second) - self.pair_cost(first, second)
+
+    def may_share_cause(self, first: Equation, second: Equation) -> bool:
+        """Without an arrow as well, the errors must be correlated."""
+        return first.node in second.parents or self.equations.correlated(first, second)
+
+    def pair_cost(self, first: Equation, second: Equation) -> float:
+        """Minus the log of the prior odds of a ↔, against an arrow between the errors.
+
+        The worse a table's arrows fit, the more often a misfit passes for a hidden cause. And an
+        arrow whose direction is known has the prior weight of both directions, or about a nat more.
+        """
+        cost = 2 * math.log(self._dispersion) + self.permissions.settled(first.node, second.node)
+        if first.node in second.parents:
+            # A variable less its error sums up all its parents, so an arrow beside a ↔ can stand
+            # in for an arrow from each of them. It is charged as many.
+            cost += self.equations.edge_cost * max(len(first.parents - second.parents) - 1, 0)
+        return cost
+
+    def ends(self, structure: Structure, pair: Edge) -> tuple[Equation, Equation]:
+        """The equations of a pair, the earlier first."""
+        fitted, (first, second) = self.equations.of(structure), structure.in_order(*pair)
+        return fitted[first], fitted[second]
+
+    def _evidence(self, first: Equation, second: Equation) -> float:
+        """The log Bayes factor of a shared cause, by the better of two models of it.
+
+        The first has sources of one shape, or Gaussian noise. The second is any dependence that an
+        arrow leaves even with its flaws, and is priced as two edges.
+        """
+        equations, dispersion = self.equations, self._dispersion
+        fitted = equations.shared_cause(first, second)
+        if first.node in second.parents:
+            return fitted
+        # Half of chi-squared is about the nats that a model of the dependence would gain.
+        gain = equations.dependence(first, second) / 2 - second.flaws
+        return max(fitted, gain / dispersion - 2 * equations.edge_cost * dispersion)
+
+    def _without_pairs(self, structure: Structure) -> float:
+        """The score, less the terms of its ↔."""
+        equations = self.equations
+        missing = self.permissions.unexplained(structure)
+        prior = -missing * max(equations.edge_cost - GIVEN_ARROW_COST, 0)
+        return sum([equation.score for equation in equations.of(structure)]) + prior
