@@ -44,8 +44,8 @@ class Reading:
     def direct(self, cause: str, outcome: str) -> Measured | None:
         """The effect by one straight arrow."""
         found, run = self.estimator.direct(self.diagram, cause, outcome), self.run
-        if found is None or self.constraints.randomised:
-            return found
+        if found is None:
+            return None
         others = tuple(name for name in self.diagram.parents(outcome) if name != cause)
         published = not run.settings.ruleset.repairs
         if published and found.estimand != Estimand.of("adjustment", Slope(cause, outcome, others)):

@@ -15,6 +15,7 @@ from ..data.table import Table
 from ..limits import check_search_size
 from ..stats.splines.basis import Curve
 from .dropped import Dropped, Part, Progress
+from .effects.arrows import measured_coefficients
 from .evidence import SampleEvidence, evidence_of
 from .graph import Arrow, Graph
 from .knowledge import Knowledge
@@ -138,7 +139,10 @@ class Search:
         if repair is None:
             return Run(*self._inputs, draft, _regress_on_parents(draft, self._evidence))
         yield from self._record(repair.steps(draft[-1].pass_number + 1))
-        return Run(*self._inputs, self._trace(), repair.coefficients(), curves=repair.curves())
+        table, trace, curves = self._inputs[0], self._trace(), repair.curves()
+        state, slopes = trace.state_after(-1), repair.coefficients()
+        coefficients = measured_coefficients(table, state, self._constraints, slopes, curves)
+        return Run(*self._inputs, trace, coefficients, curves=curves)
 
     def _trace(self) -> Trace:
         return Trace(self._inputs[0].names, self._parts, self._given)

@@ -18,6 +18,7 @@ from rcd_widget.engine.effects.estimator import Estimator
 from rcd_widget.engine.graph import Graph
 from rcd_widget.export.saved import SavedRun, dump_run, load_run, save_run
 from rcd_widget.limits import MIN_ROWS
+from rcd_widget.worlds.text import parse_world
 
 pytestmark = pytest.mark.filterwarnings("ignore::rcd_widget.DataWarning")
 
@@ -217,6 +218,26 @@ def test_a_single_path_has_a_single_value(rules):
     effect = ask(model, "B", "C")
     assert edge.coefficient == model.adjacency_matrix_[2, 1] == total.estimate == effect.estimate
     assert (edge.low, edge.high) == pytest.approx((effect.low, effect.high))
+    assert effect.estimate == pytest.approx(np.polyfit(CHAIN.B, CHAIN.C, 1)[0])
+
+
+def test_the_refined_rules_keep_an_unbiased_slope_beside_a_hidden_cause():
+    world = parse_world("hidden: f; A -> B: 0.8; B -> C: 0.5; f -> A: 1; f -> C: 1")
+    data = world.sample(1000)
+    model = RCD(rules="refined").fit(data)
+    assert str(model.graph_) == "A → B\nB → C\nA ↔ C"
+    slope = model.adjacency_matrix_[world.names.index("C"), world.names.index("B")]
+    assert slope == ask(model, "B", "C").estimate == pytest.approx(0.5, abs=0.1)
+    assert np.polyfit(data.B, data.C, 1)[0] > 0.7
+
+
+@pytest.mark.parametrize("rules", ["paper", "refined"])
+def test_a_trials_arrow_is_its_difference_in_means(trial, rules):
+    data = trial.assign(score=trial.score**2 + 9 * trial.treat)[["treat", "score"]]
+    model = RCD(rules=rules, knowledge="randomised: treat").fit(data)
+    slope = model.adjacency_matrix_[1, 0]
+    assert slope == pytest.approx(model.effect("treat", "score").estimate)
+    assert slope == pytest.approx(data.groupby("treat").score.mean().diff()[1])
 
 
 @pytest.mark.parametrize("column", ["B", "C"])
