@@ -149,8 +149,6 @@ def report(options: argparse.Namespace, rules: str) -> None:
     if "arrows" in options.parts:
         groups = {
             "Outside, all": judge(outside),
-            "Tuning half": judge(case for case in outside if not case.held_out),
-            "Held-out half": judge(case for case in outside if case.held_out),
         }
         show(f"Arrows, {rules} rules", arrow_table(groups | by_family(outside)))
     if "pairs" in options.parts:

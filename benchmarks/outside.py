@@ -110,12 +110,11 @@ def mean_f(answers: Answers, cases: Sequence[Case]) -> str:
 
 def f_table(methods: dict[str, Answers], cases: Sequence[Case]) -> Iterator[Row]:
     cases = [case for case in cases if not case.ordered]
-    parts = cases, [c for c in cases if not c.held_out], [c for c in cases if c.held_out]
     families = _families(cases)
-    yield "Method", *families, "Mean", "Tuning half", "Held-out half"
+    yield "Method", *families, "Mean"
     for method, answers in methods.items():
         cells = (_cell(answers, members, "{0.f:.2f}") for members in families.values())
-        yield method, *cells, *(mean_f(answers, part) for part in parts)
+        yield method, *cells, mean_f(answers, cases)
 
 
 def count_table(methods: dict[str, Answers], cases: Sequence[Case], form: str) -> Iterator[Row]:

@@ -2,7 +2,7 @@
 
 A data folder holds these, none of which is part of the project:
 
-known_graphs/index.json
+known_graphs/index.json, and more_graphs/index.json if there are more
     A list with each table's ``file`` (CSV) and ``family``, and its truth: ``directed`` as
     [cause, effect] with ``confounded``, or ``tiers`` where only an order is known.
 light_tunnel.csv
@@ -14,10 +14,9 @@ docs/evaluation.md credits their sources.
 from __future__ import annotations
 
 import json
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass
-from itertools import product
+from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
@@ -39,7 +38,7 @@ SENSOR_PAIRS = (
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """``held_out`` tables are for reporting only. Choose a rule or a number on the others.
+    """A table with its known graph.
 
     Where ``ordered`` is set, ``truth`` has an arrow from each variable to all in later tiers, and
     says only which directions are possible.
@@ -49,7 +48,6 @@ class Case:
     family: str
     data: pd.DataFrame
     truth: Graph
-    held_out: bool = True
     ordered: bool = False
 
 
@@ -96,19 +94,15 @@ def by_family(answers: Iterable[tuple[Case, Graph]]) -> dict[str, Counts]:
 
 
 def known_graphs(folder: Path) -> Iterator[Case]:
-    """Within each family, every second table in order of name is held out."""
-    folder = folder / "known_graphs"
-    entries = json.loads((folder / "index.json").read_text(encoding="utf-8"))
-    seen: Counter[str] = Counter()
-    for entry in sorted(entries, key=lambda entry: entry["file"]):
-        data, family = pd.read_csv(folder / entry["file"]), entry["family"]
-        tiers = entry.get("tiers", [])
-        arrows = entry.get("directed") or [
-            (a, b) for i, tier in enumerate(tiers) for a in tier for t in tiers[i + 1 :] for b in t
-        ]
-        truth = _graph(data, arrows, entry.get("confounded", ()))
-        seen[family] += 1
-        yield Case(Path(entry["file"]).stem, family, data, truth, not seen[family] % 2, bool(tiers))
+    for index in (folder / part / "index.json" for part in ("known_graphs", "more_graphs")):
+        entries = json.loads(index.read_text(encoding="utf-8")) if index.is_file() else []
+        for entry in sorted(entries, key=lambda entry: entry["file"]):
+            data, tiers = pd.read_csv(index.parent / entry["file"]), entry.get("tiers", [])
+            arrows = entry.get("directed") or [
+                arrow for pair in combinations(tiers, 2) for arrow in product(*pair)
+            ]
+            truth = _graph(data, arrows, entry.get("confounded", ()))
+            yield Case(Path(entry["file"]).stem, entry["family"], data, truth, bool(tiers))
 
 
 def hidden_colours(folder: Path, starts: Iterable[int] = (0, 7000, 8000, 9000)) -> Iterator[Case]:

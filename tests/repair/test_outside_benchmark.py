@@ -28,7 +28,7 @@ def test_each_kind_of_edge_is_counted(benchmarks):
     assert (counts + counts).f == pytest.approx(1 / 3)
 
 
-def test_tables_are_split_and_an_unfinished_one_leaves_no_mean(benchmarks, tmp_path):
+def test_tables_are_read_and_an_unfinished_one_leaves_no_mean(benchmarks, tmp_path):
     outside, cases = benchmarks
     data, truth = example("chain")
     (folder := tmp_path / "known_graphs").mkdir()
@@ -39,9 +39,9 @@ def test_tables_are_split_and_an_unfinished_one_leaves_no_mean(benchmarks, tmp_p
         data.to_csv(folder / entry["file"], index=False)
 
     first, second, ordered = tables = list(cases.known_graphs(tmp_path))
-    assert (first.name, first.held_out, second.held_out) == ("a", False, True)
+    assert (first.name, second.name) == ("a", "b")
     assert ordered.truth.directed == {("A", "B"), ("A", "C")}
     answers = outside.our_answers("paper", tables, tmp_path)
     _, whole, part = outside.f_table({"all": answers, "one": {first: answers[first]}}, tables)
-    assert whole == ("all", "1.00", "1.00", "1.00", "1.00")
-    assert part == ("one", "1.00 (1 of 2)", "–", "1.00", "–")
+    assert whole == ("all", "1.00", "1.00")
+    assert part == ("one", "1.00 (1 of 2)", "–")
