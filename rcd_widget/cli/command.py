@@ -12,6 +12,7 @@ from pathlib import Path
 
 from ..analysis.effects import answer, check_question, needs_resamples
 from ..analysis.findings import Findings, assess
+from ..analysis.knowledge_check import contradictions
 from ..analysis.lagged import lagged_arrows
 from ..analysis.stability import resample
 from ..data.cautions import Caution, Kind
@@ -163,6 +164,7 @@ def _run(options: Namespace) -> Run:
     given = vars(options)
     if _is_saved(options.file):
         run = _load(options)
+        _tell_contradictions(run)
         _tell_of(run.table, run.knowledge)
         _tell("warning", _new_notes(run))
         return run
@@ -184,9 +186,19 @@ def _run(options: Namespace) -> Run:
     _tell_of(table, knowledge)
     _tell("warning", knowledge.left_out)
     run = _search(Search(table, settings, knowledge))
+    _tell_contradictions(run)
     _tell("warning", _new_notes(run))
     _tell("warning", gaussian_gate_notes(run.trace))
     return run
+
+
+def _tell_contradictions(run: Run) -> None:
+    if run.knowledge and _with_bar("Checking the knowledge", contradictions(run)):
+        from ..view.contradictions import EITHER_IS_WRONG, in_words  # seldom needed
+
+        for words in in_words(run):
+            show(inert(f"knowledge: {words}"), sys.stderr)
+        show(f"knowledge: {EITHER_IS_WRONG} To withdraw it, take it out of the file.", sys.stderr)
 
 
 def _search(search: Search) -> Run:

@@ -8,11 +8,12 @@ import ipywidgets as widgets
 
 from ..analysis.effects import paths_of
 from ..view.blocks import button, text
+from ..view.contradictions import leading
 from ..view.cursor import BUTTONS, SPEEDS
 from ..view.effect import roles, with_paths
 from ..view.frames import Frames
 from ..view.result import headline, judged_why, with_standings
-from ..view.shapes import Action, Drawing, Frame, View
+from ..view.shapes import Action, Drawing, Frame, Headline, View
 from .analyses import Analyses
 from .controls import Part, classed, mark, reveal, sized
 from .drawn import Stage
@@ -123,6 +124,11 @@ class Player(Part):
             return {"edges": [], "sets": [[] for _ in frames.run.table.names]}
         return frames.drawing_before(viewer.index + (not viewer.awaits_answer))
 
+    def _headline(self, frames: Frames) -> Headline:
+        findings = self._analyses.findings
+        usual = headline(findings, frames.run.finished, self._results.actionable())
+        return leading(frames.run, usual) if findings else usual
+
     def _draw(self) -> None:
         viewer, findings = self.viewer, self._analyses.findings
         if viewer.frames is None:
@@ -131,9 +137,7 @@ class Player(Part):
         view: View = {
             "frame": self._frame(frames),
             "layout": viewer.positions(),
-            "result": headline(findings, frames.run.finished, self._results.actionable())
-            if in_result
-            else None,
+            "result": self._headline(frames) if in_result else None,
             "why": judged_why(frames.why(*viewer.pair), findings) if viewer.pair else None,
             "notice": () if viewer.predicting else viewer.notice,
             "answers": viewer.answers if viewer.predicting else None,

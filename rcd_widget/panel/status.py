@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import ipywidgets as widgets
 
+from ..analysis.knowledge_check import contradictions
 from ..data.phrases import count
+from ..engine.work import finish
 from ..view.blocks import button, styled, text
 from ..view.shapes import Part as Words
 from .controls import Part, classed, line_up, reveal, sized
@@ -77,6 +79,10 @@ class Status(Part):
         if request.knowledge:
             about += f" · {count(len(request.knowledge.statements), 'statement')} of knowledge"
         words: list[Words] = [styled(about, "hint")]
+        judged = session.result if session.findings and not self.viewer.predicting else None
+        if judged and (wrong := finish(contradictions(judged.run))):
+            label = f"✗ {len(wrong)} contradicted"
+            words += [" · ", button(label, {"type": "view", "name": "result"}, style="link bad")]
         cautions = session.result.run.cautions if session.result else ()
         if cautions and self.viewer.view != "data":
             label = f"⚠ {count(len(cautions), 'warning')}"

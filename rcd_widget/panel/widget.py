@@ -15,7 +15,7 @@ import ipywidgets as widgets
 import pandas as pd
 from IPython.display import display
 
-from ..analysis.knowledge_check import check_knowledge
+from ..analysis.knowledge_check import standings_of
 from ..engine.knowledge import Knowledge
 from ..engine.settings import Settings
 from ..engine.work import finish
@@ -234,7 +234,7 @@ class RCDWidget(widgets.VBox):
     def knowledge_report(self) -> pd.DataFrame:
         """Each statement as supported, contradicted or undecided, with its reason and steps."""
         with self._finished() as result:
-            findings = check_knowledge(result.run.knowledge, result.frames.history)
+            findings = standings_of(result.run)
         rows = [
             (str(f.statement), f.standing.value, f.reason, [i + 1 for i in f.steps])
             for f in findings

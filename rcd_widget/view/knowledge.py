@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from ..analysis.knowledge_check import Standing, check_knowledge, hidden_confounder_tests
-from ..engine.history import History
+from ..analysis.knowledge_check import Standing, hidden_confounder_tests, standings_of
 from ..engine.knowledge import Ancestor, Knowledge, NotAncestor
 from .blocks import (
     button,
@@ -14,6 +13,7 @@ from .blocks import (
     table,
     text,
 )
+from .frames import Frames
 from .shapes import Block, Part, Row
 
 KINDS: dict[str, type[Ancestor | NotAncestor]] = {"ancestor": Ancestor, "not-ancestor": NotAncestor}
@@ -25,13 +25,15 @@ _STANDINGS = {
 _MOST_HIDDEN = 12
 
 
-def findings_table(knowledge: Knowledge, history: History | None) -> list[Block]:
-    """Each statement with its standing. Without ``history``, the standings are left blank."""
+def findings_table(knowledge: Knowledge, frames: Frames | None) -> list[Block]:
+    """Each statement with its standing. Without a judged run's ``frames``, those are left blank."""
     if not knowledge:
         return []
-    findings = {f.statement: f for f in check_knowledge(knowledge, history)} if history else {}
+    findings = {f.statement: f for f in standings_of(frames.run)} if frames else {}
+    history = frames.history if frames else None
     rows: list[Row] = []
-    for statement in knowledge.statements:
+    wrong = {said for said, found in findings.items() if found.standing is Standing.CONTRADICTED}
+    for statement in sorted(knowledge.statements, key=lambda said: said not in wrong):
         remove = button(
             "Remove", {"type": "drop", "statement": str(statement)}, label=f"Remove {statement}"
         )

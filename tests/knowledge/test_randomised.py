@@ -9,9 +9,8 @@ import pandas as pd
 import pytest
 
 from rcd_widget import RCD, DataWarning, Knowledge
-from rcd_widget.analysis.knowledge_check import Standing, check_knowledge
+from rcd_widget.analysis.knowledge_check import Standing, standings_of
 from rcd_widget.cli import main
-from rcd_widget.engine.history import History
 from rcd_widget.engine.sieve import Sieve
 from rcd_widget.engine.steps import Edit, Stage, Verdict
 from rcd_widget.export.saved import SavedRun, load_run, save_run
@@ -67,7 +66,7 @@ def test_a_treatment_related_to_the_baseline_is_warned_of_and_contradicted(rules
     graph = published_graph(run)
     assert not any("treat" in pair for pair in graph.confounded)
     assert not {("treat", "age"), ("age", "treat")} & graph.directed
-    assert check_knowledge(run.knowledge, History(run.trace))[0].standing is Standing.CONTRADICTED
+    assert standings_of(run)[0].standing is Standing.CONTRADICTED
 
 
 def test_a_sound_trial_has_no_warning_about_its_treatment():

@@ -9,8 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rcd_widget import RCD, Knowledge, KnowledgeError, example
-from rcd_widget.analysis.knowledge_check import Standing, check_knowledge
-from rcd_widget.engine.history import History
+from rcd_widget.analysis.knowledge_check import Standing, standings_of
 from rcd_widget.engine.knowledge import (
     Ancestor,
     NotAncestor,
@@ -113,7 +112,7 @@ def test_a_star_or_a_treatment_outlasts_a_column_that_is_left_out():
 
 def test_the_data_answer_a_root_and_a_sink():
     run = RCD(knowledge="* -/-> A, B; B -/-> *").fit(example("chain").data).run_
-    standings = [f.standing for f in check_knowledge(run.knowledge, History(run.trace))]
+    standings = [f.standing for f in standings_of(run)]
     assert standings == [Standing.UNDECIDED, Standing.CONTRADICTED, Standing.CONTRADICTED]
 
 

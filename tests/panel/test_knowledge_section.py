@@ -63,3 +63,31 @@ def test_a_statement_that_only_follows_from_others_says_how_to_remove_it(panel):
     panel.knowledge = "A -> D -> B"
     press(panel, "Remove A -> B")
     assert "follows from what you said of a column that is not searched" in on_screen(panel)
+
+
+def test_a_contradicted_statement_leads_the_result_and_is_withdrawn_there():
+    panel = RCDWidget(example("hidden cause"), knowledge="C -> B  # a hunch", view="result")
+    panel.model  # noqa: B018
+    headline = view(panel)["result"]
+    assert headline["label"] == "Contradicted"
+    assert "A ↔ C" in str(headline["blocks"])
+    assert "1 contradicted" in on_screen(panel)
+    act(panel, **next(p["action"] for p in headline["blocks"][0]["parts"] if "Withdraw" in str(p)))
+    assert str(panel.model.graph_) == "B → C\nA ↔ B"
+    assert view(panel)["result"]["label"] == "Model fit: good"
+
+
+def test_result_offers_to_settle_what_the_published_rules_leave_as_hidden_causes():
+    unlucky = example("repeat", seed=18)
+    panel = RCDWidget(unlucky, knowledge="tiers: D < A, B, C", view="result")
+    assert len(panel.model.graph_.confounded) == 2
+    assert "could settle 1 of the 2 ↔" in on_screen(panel)
+    press(panel, "Settle with the refined rules")
+    assert (panel.model.graph_.directed, panel.model.rules) == (unlucky.truth.directed, "refined")
+    assert "could settle" not in on_screen(panel)
+
+
+def test_a_randomised_variable_that_is_related_to_an_earlier_one_is_seen_in_the_result():
+    panel = RCDWidget(example("chain"), knowledge="randomised: B; tiers: A < B", view="result")
+    panel.model  # noqa: B018
+    assert "B is related to A, which it cannot affect" in on_screen(panel)

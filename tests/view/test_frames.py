@@ -6,7 +6,7 @@ import pytest
 
 from rcd_widget import RCD, DataWarning, example, hsic_test, simulate
 from rcd_widget.analysis.compare import compare, matching_index
-from rcd_widget.analysis.knowledge_check import check_knowledge
+from rcd_widget.analysis.knowledge_check import standings_of
 from rcd_widget.engine.picture.layout import causal_order, circle
 from rcd_widget.engine.residuals import Residuals
 from rcd_widget.engine.sinks import SinkTests
@@ -141,7 +141,7 @@ def test_each_pass_says_what_becomes_of_l():
 )
 def test_the_data_answer_each_statement(name, statement, standing):
     frames = frames_of(example(name).data, knowledge=statement)
-    (finding,) = check_knowledge(frames.run.knowledge, frames.history)
+    (finding,) = standings_of(frames.run)
     assert finding.standing.value == standing
     assert finding.steps
 

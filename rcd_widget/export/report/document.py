@@ -19,6 +19,7 @@ from ...engine.graph import Arrow
 from ...engine.picture.svg import as_image
 from ...engine.run import Run
 from ...engine.work import Work
+from ...view.contradictions import in_words
 from ...view.lagged import lagged_name
 from ...view.tables import edge_name
 from ..annotations import result_svg
@@ -110,6 +111,7 @@ def build_report(
     above = (
         element("h1", title),
         paragraph(inputs.size(run), style="faint"),
+        results.contradicted(run),
         results.verdict(findings),
     )
     below = (
@@ -125,7 +127,7 @@ def build_report(
         section("Methods", paragraph(methods(run)), paragraph(CITATION, style="citation")),
         section("Code that repeats the run", element("pre", code)),
     )
-    summary = _summary(run, findings)
+    summary = "\n\n".join([*in_words(run), _summary(run, findings)])
     return Report(findings.verdict, title, summary, joined(above), graph, joined(below))
 
 

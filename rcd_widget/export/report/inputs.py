@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...analysis.knowledge_check import check_knowledge
+from ...analysis.knowledge_check import standings_of
 from ...data.cautions import Kind
 from ...data.phrases import count
 from ...data.screening.values import FEW_VALUES
-from ...engine.history import History
 from ...engine.run import Run
 from ...view.words import number
 from .markup import Html, bullets, element, joined, paragraph, section, table
@@ -58,6 +57,6 @@ def knowledge(run: Run) -> Html:
             element("code", str(finding.statement)),
             joined([element("b", finding.standing.value), f". {finding.reason}"]),
         ]
-        for finding in check_knowledge(run.knowledge, History(run.trace))
+        for finding in standings_of(run)
     )
     return section("Prior knowledge", table(("Statement", "The data say"), rows), dropped)

@@ -12,12 +12,21 @@ from ...data.phrases import count, series
 from ...engine.run import Run
 from ...view import tables
 from ...view.blocks import styled
+from ...view.contradictions import EITHER_IS_WRONG, in_words
 from ...view.shapes import Row
 from .markup import Html, bullets, element, joined, paragraph, section, table
 
 _MOST_STEPS = 4
 _MOST_EFFECTS = 200
 _OFTEN = 0.2  # the share of resamples from which an edge that was not drawn deserves a line
+
+
+def contradicted(run: Run) -> Html:
+    if not (wrong := in_words(run)):
+        return Html()
+    advice = f"{EITHER_IS_WRONG} To withdraw it, take it out of the knowledge and search again."
+    heading = element("h2", "Prior knowledge is contradicted")
+    return element("section", heading, bullets(wrong), paragraph(advice), style="verdict poor")
 
 
 def verdict(findings: Findings) -> Html:

@@ -99,9 +99,8 @@ class KnowledgeSection(Section):
         if left_out := self.editor.left_out:
             heading = text("Not everything in the imported file carries over:", style="warning")
             blocks += [heading, bullets([sentence] for sentence in left_out)]
-        current = session.result and not session.stale and not self.viewer.predicting
-        history = session.result.frames.history if current and session.result else None
-        return blocks + findings_table(knowledge, history)
+        judged = session.findings and not session.stale and not self.viewer.predicting
+        return blocks + findings_table(knowledge, self.viewer.frames if judged else None)
 
     def add(self, statements: str) -> None:
         """Add statements in their text form."""

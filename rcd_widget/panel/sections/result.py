@@ -15,8 +15,9 @@ from ...analysis.jobs import Problem, Refit
 from ...analysis.stability import Stability, plan_resamples, summarise
 from ...data.cautions import Remedy
 from ...view.blocks import button, text
+from ...view.contradictions import knowledge_blocks
 from ...view.lagged import lagged_blocks
-from ...view.result import edge_blocks, verdict_blocks
+from ...view.result import edge_blocks, headline, verdict_blocks
 from ...view.shapes import Action, Block
 from ...view.trust import effects_blocks, sweep_blocks
 from ..analyses import Analyses
@@ -83,7 +84,11 @@ class ResultSection(Section):
         result, analyses = self.session.result, self._analyses
         blocks: list[Block] = []
         if result and analyses.findings:
-            blocks = self._asked_for(result) or verdict_blocks(analyses.findings, self.actionable())
+            usual = headline(analyses.findings, True, self.actionable())
+            blocks = self._asked_for(result) or [
+                *knowledge_blocks(result.run, usual),
+                *verdict_blocks(analyses.findings, self.actionable()),
+            ]
             running = self._task is not None and self._task.running
             stability = (running and self._so_far) or analyses.stability
             blocks += edge_blocks(analyses.findings, result.run.table.labels, stability)
@@ -127,6 +132,8 @@ class ResultSection(Section):
         match action["type"]:
             case "alpha":
                 self.session.configure(replace(self.session.settings, ind_alpha=action["alpha"]))
+            case "settle":
+                self.session.configure(replace(self.session.settings, rules="refined"))
             case "try":
                 self.attempt(action["index"])
             case "put-away":

@@ -1,0 +1,107 @@
+"""What the data say of direction when they are told nothing, to hold prior knowledge against.
+
+The repair's score is raised from an empty graph with no knowledge at all. Most arrows of that graph
+are no ground for doubting a person: on measured tables, where the model seldom fits either way
+round, many point the wrong way. So each arrow is weighed, and only a clear one counts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import networkx as nx
+
+from ..data.table import Table
+from ..engine.evidence import evidence_of
+from ..engine.graph import Arrow
+from ..engine.knowledge import Knowledge
+from ..engine.method import method_for
+from ..engine.repair.climb import Climb
+from ..engine.repair.equations import NO_PROXIES
+from ..engine.repair.structure import Structure
+from ..engine.run import Run
+from ..engine.steps import Hypothesis
+from ..engine.work import Work
+
+# A person's word outweighs slight evidence, so these are stricter than those for an edge.
+_FIRM_LEAD = 6.0  # nats, or odds of 400 to 1
+_PASSES, _FAILS = 0.01, 0.001
+_SHARE = 0, 1
+
+_KNOWN: WeakKeyDictionary[Table, dict[bool, Unaided]] = WeakKeyDictionary()
+
+
+class Weight(NamedTuple):
+    """``lead`` is in nats, over the reverse arrow or no edge, whichever is nearer.
+
+    The p-values are of independence between cause and residual, as drawn and reversed.
+    """
+
+    lead: float
+    p_value: float
+    reverse_p_value: float
+
+    @property
+    def firm(self) -> bool:
+        return self.lead > _FIRM_LEAD
+
+    @property
+    def clear(self) -> bool:
+        return self.firm and self.p_value > _PASSES and self.reverse_p_value < _FAILS
+
+
+class Unaided:
+    """``graph`` holds the arrows. Each is weighed when a chain through it is first asked for."""
+
+    def __init__(self, run: Run) -> None:
+        method = method_for(evidence_of(run.table), run.settings)
+        score = method.score(Knowledge().resolve(run.table.names))
+        self._equations, self._names = score.equations, score.equations.sample.names
+        nothing = (frozenset[int](),) * len(self._names)
+        self._climb = Climb(score, Structure(nothing, nothing, tuple(range(len(nothing)))))
+        self.graph = nx.DiGraph()
+        self.weights: dict[Arrow, Weight] = {}
+
+    def find(self) -> Work[None]:
+        for _ in self._climb.arrow_moves():
+            yield _SHARE
+        names, arrows = self._names, sorted(self._climb.structure.arrows)
+        self.graph.add_nodes_from(names)
+        self.graph.add_edges_from((names[cause], names[effect]) for cause, effect in arrows)
+
+    def weigh(self, causes: Collection[str], effects: Collection[str]) -> Work[None]:
+        """Weigh each arrow that lies on a chain from one of ``causes`` to one of ``effects``."""
+        below = set(causes).union(*(nx.descendants(self.graph, name) for name in causes))
+        above = set(effects).union(*(nx.ancestors(self.graph, name) for name in effects))
+        for arrow in self.graph.subgraph(below & above).edges:
+            if arrow not in self.weights:
+                self.weights[arrow] = self._weight(*map(self._names.index, arrow))
+                yield _SHARE
+
+    def _weight(self, a: int, b: int) -> Weight:
+        equations, parents = self._equations, self._climb.structure.parents
+        # With the same variables regressed out of both, the two ways differ only in direction.
+        held = (parents[a] | parents[b]) - {a}
+        ways = [
+            (equations.equation(x, held, NO_PROXIES), equations.equation(y, held | {x}, NO_PROXIES))
+            for x, y in ((a, b), (b, a))
+        ]
+        forward, backward = (first.score + second.score for first, second in ways)
+        weight = Weight(forward - backward, *(equations.independence(*w, "mdbs") for w in ways))
+        if not weight.firm:
+            return weight
+        gains = self._climb.gains((a, b))
+        rivals = (-gains[h] for h in (Hypothesis.BACKWARD, Hypothesis.NO_EDGE) if h in gains)
+        return weight._replace(lead=min([weight.lead, *rivals]))
+
+
+def unaided(run: Run) -> Work[Unaided]:
+    """It depends only on the table and on whether arrows may bend, so runs share it."""
+    known, curves = _KNOWN.setdefault(run.table, {}), run.settings.ruleset.curves
+    if curves not in known:
+        found = Unaided(run)
+        yield from found.find()
+        known[curves] = found
+    return known[curves]
