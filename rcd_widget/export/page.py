@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from ..analysis.findings import Findings, assess
-from ..engine.picture.layout import Layout, causal_order, circle
+from ..engine.picture.layout import Layout, ancestral_order, circle
 from ..engine.run import Run
 from ..engine.work import Work, finish
 from ..errors import DataError
@@ -96,7 +96,7 @@ def build_page(
     for index in range(count):
         yield index, count
         packed_frames.append(pool.pack(frames, index, findings))
-    layouts = {"ring": circle(names), "causal": causal_order(names, run.final_state.ancestors)}
+    layouts = {"ring": circle(names), "causal": ancestral_order(run.final_state)}
     layouts["start"] = layouts["ring"] if predict or not layout else layout
     title = f"RCD, step by step: {title}" if title else "RCD, step by step"
     content = {

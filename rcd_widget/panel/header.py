@@ -9,6 +9,7 @@ from functools import partial
 import ipywidgets as widgets
 
 from ..data.table import prepare
+from ..view.cursor import BUTTONS, KEYS, RARE_MOVES, SPEEDS
 from ..view.result import fit_badge
 from ..worlds.examples import EXAMPLES
 from .analyses import Analyses
@@ -39,6 +40,7 @@ class Header(Part):
         self._root, self._views, self._sections = root, views, sections
         self._analyses = analyses
         self._chosen: str | None = None
+        self.simple = False
         self._picker = self.on(widgets.Dropdown(description="Data set"), self._pick)
         self._toggles = {
             **{key: self._toggle(key.capitalize(), partial(self._turn_to, key)) for key in VIEWS},
@@ -53,7 +55,18 @@ class Header(Part):
             widgets.Checkbox(description="Large type", indent=False), partial(mark, root, "large")
         )
         rest = [self._toggles[key] for key in sections if key not in _IN_THE_ROW]
-        popup = classed(widgets.VBox([self._trust, *rest, self.large]), "popup")
+        self._speed = self.on(
+            widgets.Dropdown(options=list(SPEEDS), value=viewer.speed, description="Speed"),
+            viewer.set_speed,
+        )
+        self._moves = {
+            move: self.button(BUTTONS[move], partial(self._move, move), tooltip=KEYS[move])
+            for move in RARE_MOVES
+        }
+        self._playback = classed(widgets.VBox([*self._moves.values(), self._speed]), "playback")
+        simple = self.button("Simple view", partial(self.set_simple, True))
+        items = [self._trust, *rest, self._playback, simple, self.large]
+        popup = classed(widgets.VBox(items), "popup")
         self._more = classed(widgets.ToggleButton(description="More"), "more")
         self._more.observe(lambda change: reveal(popup, change["new"]), "value")
         reveal(popup, False)
@@ -66,12 +79,14 @@ class Header(Part):
             self._predict,
             # The browser acts on this one itself, since only a click can ask for the full screen.
             classed(widgets.Button(description="Present", tooltip="Fill the screen"), "present"),
+            classed(self.button("Full panel", partial(self.set_simple, False)), "full"),
         ]
         self.row = classed(widgets.HBox(row), "header")
         session.watch(self._list_sources, Event.REQUEST, Event.ENTRY, Event.MODE)
         viewer.open_section = self.show
         session.watch(self._arrange, Event.MODE)
         session.watch(self._draw_fit, Event.STATUS, Event.ENTRY, Event.MODE)
+        session.watch(self._follow_speed, Event.VIEW)
         self._list_sources()
         self._arrange()
 
@@ -81,6 +96,22 @@ class Header(Part):
     def _turn_to(self, view: str, _pressed: bool) -> None:
         self._chosen = None
         self.viewer.set_view(view)
+        self._arrange()
+
+    def _move(self, move: str) -> None:
+        self._more.value = False
+        self.viewer.move(move)
+
+    def _follow_speed(self) -> None:
+        with self.quietly():
+            self._speed.value = self.viewer.speed
+
+    def set_simple(self, simple: bool) -> None:
+        """The simple view has only the steps, so asking for anything else ends it."""
+        if simple:
+            self.show(None)
+            self.viewer.set_view("steps")
+        self.simple = simple
         self._arrange()
 
     def _fold(self, key: str, is_open: bool) -> None:
@@ -121,6 +152,10 @@ class Header(Part):
                 spoiler = key == "result" or (key in self._sections and self._sections[key].spoils)
                 toggle.disabled = viewer.predicting and spoiler
         self._trust.disabled = viewer.predicting
+        self._moves["previous_change"].disabled = viewer.predicting
+        reveal(self._playback, viewer.view == "steps")
+        self.simple = self.simple and wanted is None
+        mark(self._root, "simple", self.simple)
         mark(self._root, "has-section", self._chosen is not None)
         mark(self._root, "in-data", viewer.view == "data")
 

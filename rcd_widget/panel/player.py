@@ -9,13 +9,13 @@ import ipywidgets as widgets
 from ..analysis.effects import paths_of
 from ..view.blocks import button, text
 from ..view.contradictions import leading
-from ..view.cursor import BUTTONS, SPEEDS
+from ..view.cursor import BUTTONS, KEYS, RARE_MOVES, SPEEDS
 from ..view.effect import roles, with_paths
 from ..view.frames import Frames
 from ..view.result import headline, judged_why, with_standings
 from ..view.shapes import Action, Drawing, Frame, Headline, View
 from .analyses import Analyses
-from .controls import Part, classed, mark, reveal, sized
+from .controls import Part, classed, mark, reveal
 from .drawn import Stage
 from .keeping.keeper import Keeper
 from .lifetime import Lifetime, parts_of
@@ -23,17 +23,6 @@ from .sections.knowledge import KnowledgeSection
 from .sections.result import ResultSection
 from .session import Event, Session
 from .viewer import Viewer
-
-_TIPS = {
-    "first_step": "Home",
-    "previous_pass": "Page Up",
-    "previous_change": "Shift + ←",
-    "previous_step": "←",
-    "next_step": "→",
-    "next_change": "Shift + →",
-    "next_pass": "Page Down",
-    "last_step": "End",
-}
 
 
 class Player(Part):
@@ -56,18 +45,15 @@ class Player(Part):
         self.stage = classed(Stage(self.guarded(self._act)), "stage-holder")
         self._moves = {
             move: classed(
-                self.button(label, partial(viewer.move, move), tooltip=f"{label} ({_TIPS[move]})"),
+                self.button(label, partial(viewer.move, move), tooltip=f"{label} ({KEYS[move]})"),
                 move,
             )
             for move, label in BUTTONS.items()
+            if move not in RARE_MOVES
         }
         self._play = classed(self.button("Play", lambda: viewer.play(not viewer.playing)), "play")
-        speeds = widgets.Dropdown(
-            options=list(SPEEDS), value=viewer.speed, description="Speed", layout=sized(6.1)
-        )
-        self._speed = classed(self.on(speeds, viewer.set_speed), "speed", "unlabelled")
         buttons = list(self._moves.values())
-        row = widgets.HBox([*buttons[:4], self._play, *buttons[4:], self._speed])
+        row = widgets.HBox([*buttons[:2], self._play, *buttons[2:]])
         self.transport = classed(row, "transport")
         reveal(self.transport, False)
         session.worker.beat = self.stage.beat
@@ -141,6 +127,7 @@ class Player(Part):
             "why": judged_why(frames.why(*viewer.pair), findings) if viewer.pair else None,
             "notice": () if viewer.predicting else viewer.notice,
             "answers": viewer.answers if viewer.predicting else None,
+            "missed": viewer.missed(),
             "tool": viewer.tool,
             "editing": self._knowledge.is_open,
             "following": viewer.following,
@@ -158,6 +145,4 @@ class Player(Part):
             mark(control, "is-spent", viewer.destination(move) is None)
         self._play.description = "Pause" if viewer.playing else "Play"
         mark(self._play, "pause", viewer.playing)
-        with self.quietly():
-            self._speed.value = viewer.speed
         reveal(self.transport, viewer.view == "steps")

@@ -18,7 +18,8 @@ from ..data.preparation import Preparation
 from ..data.table import Table
 from ..engine.evidence import SampleEvidence
 from ..engine.knowledge import Knowledge, restricted
-from ..engine.picture.layout import Layout, causal_order
+from ..engine.picture.layout import Layout
+from ..engine.picture.svg import result_layout
 from ..engine.run import Run, Search
 from ..engine.settings import Settings
 from ..engine.steps import Step
@@ -85,7 +86,7 @@ class Result:
 
     @cached_property
     def causal_layout(self) -> Layout:
-        return causal_order(self.run.table.names, self.run.graph.directed)
+        return result_layout(self.run.graph)
 
     def new_model(self) -> RCD:
         return RCD._from_run(self.run, self.evidence)

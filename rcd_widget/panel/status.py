@@ -6,6 +6,7 @@ import ipywidgets as widgets
 
 from ..analysis.knowledge_check import contradictions
 from ..data.phrases import count
+from ..data.table import Table
 from ..engine.work import finish
 from ..view.blocks import button, styled, text
 from ..view.shapes import Part as Words
@@ -74,7 +75,7 @@ class Status(Part):
             return [styled(f"Stopped.{aside or unfinished}", "caution")]
         table = request.table
         about = f"{len(table.values):,} rows · {len(table.names)} variables"
-        about += f" ({len(table.left_out)} left out)" if table.left_out else ""
+        about += _other_columns(table)
         about += f" · {request.settings.rules} rules"
         if request.knowledge:
             about += f" · {count(len(request.knowledge.statements), 'statement')} of knowledge"
@@ -89,3 +90,13 @@ class Status(Part):
             link = button(label, {"type": "view", "name": "data"}, style="link caution")
             words += [" · ", link, f" {cautions[0].text}"]
         return words
+
+
+def _other_columns(table: Table) -> str:
+    """Columns that were adjusted for, or that order the rows, were used and not left out."""
+    steps, others = table.preparation, {name for name, _ in table.left_out}
+    adjusted = others & set(steps.adjust_for)
+    unused = others - adjusted - {steps.time, steps.unit}
+    counts = {"adjusted for": len(adjusted), "left out": len(unused)}
+    told = ", ".join(f"{number} {words}" for words, number in counts.items() if number)
+    return f" ({told})" if told else ""

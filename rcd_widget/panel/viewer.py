@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 from ..analysis.compare import has_reached, matching_index
 from ..engine.graph import Arrow
-from ..engine.picture.layout import Layout, causal_order, circle
+from ..engine.picture.layout import Layout, ancestral_order, circle
 from ..engine.steps import Step
 from ..view.cursor import DEFAULT_SPEED, SPEEDS, destination
 from ..view.frames import Frames
 from ..view.questions import question_at
-from ..view.shapes import Action, Answer, Block
+from ..view.shapes import Action, Answer, Block, Question
 from .session import Event, Request, Result, Session
 from .sources import Source
 
@@ -110,6 +110,15 @@ class Viewer:
             key = self._shown.request.source.key
             self._asked[key] = tuple(kept for kept in self._asked[key] if kept != question)
         self._session.announce(Event.EFFECT, Event.VIEW, Event.ENTRY)
+
+    def missed(self) -> list[tuple[int, Question]]:
+        """The questions that were answered wrongly, once predict mode has reached the last step."""
+        frames = self.frames
+        if frames is None or not self.predicting or self.index < len(frames.run.trace) - 1:
+            return []
+        wrong = sorted(index for index, answer in self.answers.items() if not answer["right"])
+        asked = (index for index in wrong if index < len(frames.run.trace))
+        return [(i, question) for i in asked if (question := question_at(frames.history, i))]
 
     def _is_reached_by(self, latest: Step) -> bool:
         """Whether a new search has come far enough to take the place of the run on show."""
@@ -247,7 +256,7 @@ class Viewer:
             state, causal = self.frames.run.final_state, order == "causal"
             ring = circle(state.names)
             self.result_layout = {} if causal or self.view != "result" else ring
-            self.place(causal_order(state.names, state.ancestors) if causal else ring, causal)
+            self.place(ancestral_order(state) if causal else ring, causal)
 
     def set_predicting(self, predicting: bool) -> None:
         if predicting == self.predicting:

@@ -72,6 +72,8 @@ class RCDWidget(widgets.VBox):
         (cause, effect) pairs.
     view
         ``"data"``, ``"steps"`` or ``"result"``.
+    simple
+        Whether to open on the simple view, which has only the step and buttons for back and next.
     **settings
         Any argument of :class:`RCD`, or any keyword of its ``fit``, such as ``exclude``,
         ``adjust_for``, ``transform`` or ``na_values``.
@@ -90,6 +92,7 @@ class RCDWidget(widgets.VBox):
         knowledge: Knowledge | str | None = None,
         truth: Any = None,
         view: str | None = None,
+        simple: bool = False,
         **settings: Any,
     ) -> None:
         opening = Opening.of(data, columns, knowledge, truth, settings)
@@ -98,6 +101,8 @@ class RCDWidget(widgets.VBox):
             notes = opening.start(self._session, self._viewer)
             if view is not None:
                 self.view = view
+            if simple and self.view == "steps":
+                self.simple = True
         except BaseException:
             self.close()
             raise
@@ -360,6 +365,16 @@ class RCDWidget(widgets.VBox):
     def predict(self, value: bool) -> None:
         with self._session.lock:
             self._viewer.set_predicting(bool(value))
+
+    @property
+    def simple(self) -> bool:
+        """Whether only the step is on show, with back and next. Any other view ends this."""
+        return self._header.simple
+
+    @simple.setter
+    def simple(self, value: bool) -> None:
+        with self._session.lock:
+            self._header.set_simple(bool(value))
 
     @property
     def large_type(self) -> bool:

@@ -40,8 +40,8 @@ def _usual_lines(stage: Stage, rules: Rules) -> tuple[str, ...]:
     linked = rules.link_question.value
     if stage is Stage.ANCESTORS and rules.curves:
         return (
-            "Start at l = 1. While l ≤ n:",
-            " for each subset U of l + 1 variables:",
+            "Start with l = 1 regressor. Up to the limit n:",
+            " for each group U of l + 1 variables:",
             "  regress out of each its own M, by curves",
             "  (Gaussian variables may go on)",
             "  skip candidates linked within U",
@@ -52,8 +52,8 @@ def _usual_lines(stage: Stage, rules: Rules) -> tuple[str, ...]:
         )
     if stage is Stage.ANCESTORS:
         return (
-            "Start at l = 1. While l ≤ n:",
-            " for each subset U of l + 1 variables:",
+            "Start with l = 1 regressor. Up to the limit n:",
+            " for each group U of l + 1 variables:",
             "  regress out their common ancestors",
             "  stop unless all are non-Gaussian",
             "  skip candidates with an ancestor in U"

@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from ..analysis.compare import compare
 from ..analysis.scores import Link, ScoredEdge
-from .blocks import ask_why, button, joined, step_link, styled, text
+from .blocks import ask_why, button, folded, joined, step_link, styled, text
 from .frames import Frames
 from .sentences import sentence
 from .shapes import Block, Part
@@ -77,6 +77,9 @@ def _parting(before: Frames, after: Frames, index: int | None) -> list[Block]:
     link = step_link(min(index, len(after.run.trace) - 1))
     return [
         text("The two runs part at ", link, f".{aside}"),
-        text(styled("Before: ", "strong"), told[0]),
-        text(styled("Now: ", "strong"), told[1]),
+        folded(
+            "That step, before and now",
+            text(styled("Before: ", "strong"), told[0]),
+            text(styled("Now: ", "strong"), told[1]),
+        ),
     ]

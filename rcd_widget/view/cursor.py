@@ -20,6 +20,17 @@ BUTTONS = {
     "next_pass": "Next pass",
     "last_step": "Last step",
 }
+KEYS = {
+    "first_step": "Home",
+    "previous_pass": "Page Up",
+    "previous_change": "Shift + ←",
+    "previous_step": "←",
+    "next_step": "→",
+    "next_change": "Shift + →",
+    "next_pass": "Page Down",
+    "last_step": "End",
+}
+RARE_MOVES = ("previous_pass", "previous_change")  # which the panel keeps in its menu
 # Milliseconds for each step.
 SPEEDS = {"Slow": 4000, "Medium": 1500, "Fast": 400, "Fastest": 40}
 DEFAULT_SPEED = "Medium"

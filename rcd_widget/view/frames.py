@@ -101,7 +101,9 @@ class Frames:
     def _where(self, step: Step) -> list[Part]:
         if step.stage is not Stage.ANCESTORS:
             return [STAGE_NAMES[step.stage]]
-        number, level = term(f"pass {step.pass_number}", "pass"), term(f"l = {step.level}", "l")
+        groups = {1: "pairs", 2: "triples"}.get(step.level, f"groups of {step.level + 1}")
+        number = term(f"pass {step.pass_number}", "pass")
+        level = term(f"{groups} (l = {step.level})", "l")
         return ["Ancestors · ", number, ", ", level]
 
     def _past(self) -> list[Part]:
@@ -111,6 +113,7 @@ class Frames:
         step = self.run.trace[index]
         if step.stage is Stage.ANCESTORS:
             parts: list[Part] = [
+                "Testing ",
                 term("U", "U"),
                 styled(f" = {braces(step.subset)}", "strong"),
             ]
@@ -119,10 +122,11 @@ class Frames:
                 listing = "; ".join(f"{braces(m)} from {name}" for name, m in own if m)
                 parts += [" · ", term("regressed out", "own M"), f": {listing or 'nothing'}"]
             else:
+                common = step.common_ancestors
                 parts += [
                     " · common ancestors ",
                     {"text": "H", "term": "H_U", "sub": "U"},
-                    styled(f" = {braces(step.common_ancestors)}", "strong"),
+                    styled(f" = {braces(common)}" if common else ": none", "strong"),
                 ]
             visit = self.history.previous_visit(index)
             if visit is not None and self.history.repeats(index):

@@ -136,20 +136,26 @@ def _card(step: Step, candidate: Candidate, plots: Plots | None) -> Card:
     card["status"], card["outcome"] = _STATUS[candidate.status]
     if candidate.status is Status.BLOCKED:
         card["note"] = "Your knowledge rules this out."
-    residual = plots.sink_residual(step, candidate) if plots else ""
+    deciding = _deciding(candidate.independence)
     for test in candidate.independence:
         other = test.variables[1]
-        item: CardItem = {"row": _row(test, f"against {other}")}
-        if plots:
+        item: CardItem = {"row": _row(test, f"vs {other}")}
+        if plots and test is deciding:
             removed = step.removed_from(other)
             item["plot"] = {
                 "x": plots.adjusted(other, removed),
-                "y": residual,
+                "y": plots.sink_residual(step, candidate),
                 "xLabel": _without(other, removed),
                 "yLabel": f"residual of {name}",
             }
-        card["items"].append(item)
+        card["items"].insert(0 if test is deciding else len(card["items"]), item)
     return card
+
+
+def _deciding(tests: Sequence[Test]) -> Test:
+    """The test that finds the most dependence. A candidate passes only if that one says yes."""
+    sign = -1 if tests[0].question is Question.INDEPENDENT_FCORR else 1
+    return min(tests, key=lambda test: (math.isnan(test.p_value), sign * test.p_value))
 
 
 def _why_not_run(step: Step, candidate: Candidate) -> str:

@@ -54,8 +54,13 @@ GLOSSARY = {
         "A regression that starts from least squares, then moves its coefficients to make the "
         "residual as independent of the regressors as it can."
     ),
+    "band": (
+        "The band holds the middle 80% of the points in each upright strip. If the two are "
+        "independent, every strip looks the same, and the band is level and even. Heavy tails "
+        "would leave most points on one spot, so such axes are spread out, keeping their order."
+    ),
     "ranks": (
-        "Spreads the points out by plotting each value's rank. Independent variables then fill the "
+        "Spreads the points out fully, by plotting ranks. Independent variables then fill the "
         "square evenly, and any pattern is dependence. Without it, the most extreme points are "
         "drawn on the border."
     ),

@@ -9,6 +9,7 @@ from ..engine.history import History
 from ..engine.rules import Rules
 from ..engine.steps import RANDOMISED_VERDICTS, Stage, Verdict
 from .shapes import Question
+from .words import listed
 
 NO_SINK = "No sink"
 
@@ -40,8 +41,10 @@ def question_at(history: History, index: int) -> Question | None:
         return None
     if step.randomised or step.verdict in RANDOMISED_VERDICTS:
         return None
+    about = listed(step.subset)
     if step.stage is Stage.ANCESTORS:
         return Question(
+            about=about,
             prompt="Which variable is the sink by RCD's rules, if any?",
             choices=(*step.subset, NO_SINK),
             answer=len(step.subset) if step.sink is None else step.subset.index(step.sink),
@@ -51,11 +54,13 @@ def question_at(history: History, index: int) -> Question | None:
     a, b = step.subset
     if step.stage is Stage.PARENTS:
         return Question(
+            about=about,
             prompt=f"Does RCD take {a} as a parent of {b}, or only an ancestor?",
             choices=("Parent", "Only an ancestor"),
             answer=int(step.verdict is not Verdict.PARENT),
         )
     return Question(
+        about=about,
         prompt=f"Does RCD mark {a} and {b} as confounded (↔)?",
         choices=("Confounded", "Not confounded"),
         answer=int(step.verdict is not Verdict.CONFOUNDED),

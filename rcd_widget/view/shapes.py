@@ -271,6 +271,7 @@ class Summary(TypedDict):
 class Question(TypedDict):
     """``answer`` is an index into ``choices``."""
 
+    about: str  # the step's variables
     prompt: str
     choices: Sequence[str]
     answer: int
@@ -325,6 +326,7 @@ class View(TypedDict):
     why: Why | None
     notice: Sequence[Block]  # what the last edit changed
     answers: Mapping[int, Answer] | None  # by step, in predict mode
+    missed: Sequence[tuple[int, Question]]  # those answered wrongly, by step, for the review
     tool: str  # what picking two variables does: "why", "ancestor" or "not-ancestor"
     editing: bool  # whether the sets M are being edited
     following: str | None  # the variable whose steps alone are visited

@@ -107,6 +107,10 @@ def test_a_large_graph_can_be_searched_narrowed_and_zoomed(lab):
     panel = lab.open("simulate(seed=1), MLHSICR=False")
     lab.python("panel.last_step()")
     panel.expect_step("last")
+    panel.press("Show all sets")
+    panel.scroll_into_view()
+    assert panel.in_sight(panel.root.locator(".rcd-set dd"))
+    panel.press("Show fewer sets")
     arrows = panel.edges("arrow")
     name = max(arrows)[0]
     assert panel.edges("confounded")

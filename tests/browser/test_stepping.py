@@ -42,7 +42,7 @@ def test_buttons_move_by_pass_and_by_change(lab, trace):
         ("Last step", len(trace) - 1),
         ("First step", 0),
     ]:
-        panel.press(button)
+        (panel.more if button in ("Previous change", "Previous pass") else panel.press)(button)
         panel.expect_step(index + 1)
     panel.press("Next pass")
     expect(panel.root.locator(".rcd-summary")).to_contain_text("l resets to 1")
@@ -71,6 +71,7 @@ def test_timeline_scrubs_and_play_runs_to_the_end(lab):
     lab.page.mouse.move(box["x"] + box["width"] * 0.9, box["y"] + 10, steps=8)
     lab.page.mouse.up()
     expect(panel.root.locator(".rcd-position")).to_contain_text("Confounders")
+    panel.press("More")
     panel.root.get_by_label("Speed").select_option(label="Fastest")
     panel.press("Play")
     panel.expect_step("last")

@@ -33,6 +33,15 @@ def play_a_round(panel):
     expect(panel.button("Next question")).to_be_focused()
     assert panel.edges("ancestor") == {("D", "A")}
 
+    panel.press("Last step")
+    review = stage.locator(".rcd-review")
+    expect(review).to_contain_text("Review: 1 of 2 right")
+    expect(review).to_contain_text("on A and D: you chose “D”, and the answer is “A”")
+    panel.press("Back to step 3")
+    panel.expect_step(3)
+    panel.press("Back to the review")
+    expect(review).to_be_visible()
+
 
 def test_a_round_of_predict_mode(lab):
     panel = lab.open()

@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 
 from ..graph_text import Arrow
+from ..state import State
 from .untangling import untangled
 
 Point = tuple[float, float]
@@ -106,6 +107,11 @@ def causal_order(
         xs, ys = (_stretch(along) for along in zip(*places.values(), strict=True))
         return dict(zip(places, zip(xs, ys, strict=True), strict=True))
     return _by_barycentres(graph, rows)
+
+
+def ancestral_order(state: State) -> Layout:
+    """A causal order that suits every step of the run which ends in ``state``."""
+    return causal_order(state.names, state.ancestors, state.confounded)
 
 
 def _by_barycentres(graph: nx.DiGraph, rows: list[list[str]]) -> Layout:

@@ -1,8 +1,11 @@
 // The card under the evidence. It shows whatever was last asked for: why a pair has its edge, what
-// an edit changed, or the whole algorithm. Otherwise it gives the current line, and the pass so far.
+// an edit changed, predict mode's review, or the whole algorithm. Otherwise it gives the current
+// line, and the pass so far.
 
 import { drawBlocks, drawParts } from "./blocks.js";
 import { box, classes, html, region, scroller } from "./dom.js";
+import { drawReview } from "./review.js";
+import { isReview } from "./verdict.js";
 
 const closer = (label, action) => ({ text: "✕", label, style: "button close", action });
 const CLOSE_WHY = closer("Close the answer", { type: "why", pair: null });
@@ -17,17 +20,30 @@ function drawLine(text, current) {
   );
 }
 
-/** @param {import("./dom.js").Act} act */
+/**
+ * `toggle` opens the whole algorithm, and is for the stage to place.
+ * @param {import("./dom.js").Act} act
+ */
 export function createCommentary(act) {
   const [why, notice, summary] = ["pane why", "pane change", "summary"].map(region);
-  const lines = region("lines");
+  const [lines, review] = ["lines", "pane review"].map(region);
   const click = () => {
     whole = !whole;
     again();
   };
-  const toggle = html("button", { type: "button", class: classes("link"), click });
-  const card = box("pane commentary", box("algorithm", lines.element, toggle), summary.element);
+  const toggle = html("button", { type: "button", class: classes("link"), click }, "The algorithm");
+  const shut = html(
+    "button",
+    { type: "button", class: classes("button", "close"), "aria-label": "This line only", click },
+    "✕",
+  );
+  const card = box("pane commentary", box("algorithm", lines.element, shut), summary.element);
   let [whole, again] = [false, null];
+  // A section that is open over the evidence ends where this card begins.
+  new ResizeObserver(() => {
+    const height = `${notice.element.offsetHeight}px`;
+    notice.element.closest(".rcd-panel")?.style.setProperty("--rcd-change-height", height);
+  }).observe(notice.element);
 
   /** @param {import("./stage.js").View} view */
   function update(view, secret) {
@@ -35,7 +51,9 @@ export function createCommentary(act) {
     again = () => update(view, secret);
     why.element.hidden = !view.why;
     notice.element.hidden = Boolean(view.why) || !view.notice.length;
-    card.hidden = Boolean(view.why || view.result) || view.notice.length > 0;
+    card.hidden = Boolean(view.why || view.result) || view.notice.length > 0 || isReview(view);
+    review.element.hidden = !isReview(view);
+    if (isReview(view)) review.show([view.answers, view.missed], () => drawReview(view, act));
     why.show(
       view.why,
       () =>
@@ -62,8 +80,8 @@ export function createCommentary(act) {
         shown.map((text, i) => drawLine(text, marks[i])),
       ),
     );
-    const words = whole ? "This line only" : "The algorithm";
-    if (toggle.textContent !== words) toggle.textContent = words;
+    shut.hidden = !whole;
+    toggle.hidden = whole || card.hidden;
     card.classList.toggle("rcd-is-whole", whole);
     card.classList.toggle("rcd-is-ending", ends);
 
@@ -75,5 +93,5 @@ export function createCommentary(act) {
     );
   }
 
-  return { elements: [card, why.element, notice.element], update };
+  return { elements: [card, why.element, notice.element, review.element], toggle, update };
 }

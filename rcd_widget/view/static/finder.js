@@ -2,6 +2,9 @@
 
 import { box, checkbox, classes, html, redraw } from "./dom.js";
 
+/** A graph of up to this many needs no help. */
+export const FEW_NODES = 6;
+
 const touches = (name) => (edge) => edge.from === name || edge.to === name;
 const isTentative = (edge) => edge.tone === "tentative";
 
@@ -48,7 +51,7 @@ export function createFinder(act, changed) {
     type: "search",
     class: classes("find"),
     list: id,
-    placeholder: "Find a variable",
+    placeholder: "Find…",
     "aria-label": "Find a variable",
     input: find,
   });
@@ -75,6 +78,7 @@ export function createFinder(act, changed) {
     follow.input.checked = Boolean(following);
     follow.element.hidden = Boolean(result);
     sure.element.hidden = !result || !drawing.edges.some(isTentative);
+    hide.element.hidden = names.length <= FEW_NODES;
     choices.hidden = !input.value.trim();
     near.input.disabled = follow.input.disabled = !found;
     const words = found ?? "No such variable";
@@ -85,10 +89,11 @@ export function createFinder(act, changed) {
   function narrow(nodes, edges) {
     const centre = near.input.checked ? found : null;
     const supported = sure.input.checked && !sure.element.hidden;
-    const key = JSON.stringify([centre, hide.input.checked, supported]);
+    const hiding = hide.input.checked && !hide.element.hidden;
+    const key = JSON.stringify([centre, hiding, supported]);
     if (narrowed.all !== edges || narrowed.key !== key) {
       const kept = edges
-        .filter((edge) => !(hide.input.checked && edge.kind === "confounded"))
+        .filter((edge) => !(hiding && edge.kind === "confounded"))
         .filter((edge) => !(supported && isTentative(edge)));
       narrowed = { all: edges, key, edges: centre ? kept.filter(touches(centre)) : kept };
     }

@@ -1,4 +1,4 @@
-// The evidence of a step: each test against its alpha. See view/evidence.py.
+// The evidence of a step: each test against its alpha. See view/gates.py.
 
 import { drawParts } from "./blocks.js";
 import { box, classes, html } from "./dom.js";
@@ -58,15 +58,15 @@ function drawCard(card, { secret, ranked }) {
 
 /**
  * @param {object} gate
- * @param {{number: number | false, secret: boolean, ranked: boolean}} options `secret` withholds
- *   every conclusion.
+ * @param {{number: number | false, secret: boolean, ranked: boolean, minor: boolean}} options
+ *   `secret` withholds every conclusion. A `minor` gate may shrink to a line, for the plots' sake.
  */
 export function drawGate(gate, options) {
   const hint = (text, term) =>
     html("span", { class: classes("hint") }, drawParts([{ text, term }]));
   return html(
     "section",
-    { class: classes("gate", gate.cards.length > 0 && "has-cards") },
+    { class: classes("gate", gate.cards.length > 0 && "has-cards", options.minor && "is-minor") },
     box(
       "gate-title",
       html("b", {}, options.number && `${options.number}. `, gate.title),

@@ -3,8 +3,9 @@
 import { drawParts } from "./blocks.js";
 import { box, classes, html, region } from "./dom.js";
 import { legend } from "./edges.js";
-import { createFinder } from "./finder.js";
+import { createFinder, FEW_NODES } from "./finder.js";
 import { createGraph } from "./graph.js";
+import { createMenu } from "./menu.js";
 
 const HINTS = {
   why: "Click two variables to ask why.",
@@ -18,7 +19,6 @@ const PARTS = [
   ["instrument", "instrument"],
 ];
 const FEW_EDGES = 25;
-const FEW_NODES = 6;
 const ZOOM = 1.5;
 
 const link = (text, action) => ({ text, label: text, style: "link", action });
@@ -67,9 +67,9 @@ function drawLegend({ frame, result, roles: parts = {} }, edges) {
     );
   }
   const ancestors = frame.stage === "ancestors";
-  const roles = [["is-subset", ancestors ? "in U" : "the pair"]];
+  const roles = [["is-subset", ancestors ? "tested (U)" : "the pair"]];
   const common = frame.subject.some((part) => part.term === "H_U");
-  const removed = common ? ["in H", html("sub", {}, "U")] : "regressed out";
+  const removed = common ? ["regressed out (H", html("sub", {}, "U"), ")"] : "regressed out";
   if (frame.removed.length) roles.push(["is-removed", removed]);
   return legend(edges, ancestors ? ["ancestor"] : ["arrow", "confounded"], roles);
 }
@@ -77,9 +77,13 @@ function drawLegend({ frame, result, roles: parts = {} }, edges) {
 /**
  * @param {import("./dom.js").Act} act
  * @param {(enlarged: boolean) => void} resize
+ * @param {HTMLElement[]} options More controls for the menu.
  */
-export function createGraphPane(act, resize) {
-  const graph = createGraph(act, (zoom) => (whole.hidden = zoom === 1));
+export function createGraphPane(act, resize, options) {
+  const graph = createGraph(act, (zoom) => {
+    whole.hidden = zoom === 1;
+    if (zoom > 1) foot.hidden = false;
+  });
   const finder = createFinder(act, (found) => {
     again();
     if (found) graph.centreOn(found);
@@ -139,7 +143,10 @@ export function createGraphPane(act, resize) {
       pick,
       drag: shown.rearranged ? null : { type: "drag" },
     });
-    element.classList.toggle("rcd-is-small", nodes.length <= FEW_NODES);
+    const small = nodes.length <= FEW_NODES;
+    element.classList.toggle("rcd-is-small", small);
+    // A touchpad can zoom any graph, so the way back must then be there.
+    foot.hidden = small && finder.sure.hidden && whole.hidden;
     hint.show(
       [pick, tool],
       () => pick && html("span", { class: classes(tool !== "why" && "is-active") }, HINTS[tool]),
@@ -152,13 +159,19 @@ export function createGraphPane(act, resize) {
     layouts.show(!answers, () => !answers && drawParts(ORDERS, act));
   }
 
+  const foot = box("tools foot", finder.sure, finder.hide, zoom);
   const element = box(
     "pane graph-pane",
-    box("tools", finder.search, hint.element, zoom),
+    box(
+      "tools",
+      finder.search,
+      hint.element,
+      createMenu("Display", layouts.element, toggle, options),
+    ),
     finder.choices,
     graph.element,
     key.element,
-    box("tools", layouts.element, finder.hide, toggle),
+    foot,
   );
   return { element, update };
 }

@@ -147,6 +147,9 @@ export default async function showPage(root, packed) {
       why: pair && run.whys.find((why) => pair.every((name) => why.pair.includes(name))),
       notice: [],
       answers: predicting ? answers : null,
+      missed: Object.keys(answers)
+        .filter((at) => !answers[at].right)
+        .map((at) => [Number(at), run.frames[at].question]),
       tool: "why",
       following,
       delay: playing ? Number(speed.value) : 0,

@@ -32,7 +32,7 @@ function drawSet({ name, members, fresh, current, plain, editing }, act, adding)
     html(
       "dd",
       {},
-      members.length ? listed : !editing && "∅",
+      members.length ? listed : !editing && html("span", { class: classes("hint") }, "none"),
       editing && control(classes("chip", "add"), `Add an ancestor of ${name}`, add, "+"),
     ),
   );
@@ -40,7 +40,8 @@ function drawSet({ name, members, fresh, current, plain, editing }, act, adding)
 
 const FEW = 4;
 // Beyond this many variables, chips are kept for the sets that need them, as they are slow to paint.
-const CROWD = 20;
+const CROWD = 12;
+const MOST_IN_THE_CARD = 6;
 const EDIT = { text: "Edit", label: "Edit M", style: "link", action: { type: "edit-sets" } };
 
 /** @param {import("./dom.js").Act} act */
@@ -49,7 +50,12 @@ export function createSets(act) {
   const show = keyedList(list);
   const [note, editor] = [region("hint"), createSetEditor(act)];
   const heading = html("span", {}, drawParts(["Ancestor sets ", { text: "M", term: "M" }]));
-  let variables = [];
+  let [variables, all, again] = [[], false, null];
+
+  function toggleAll() {
+    all = !all;
+    again();
+  }
 
   function adding(effect, members, button) {
     const taken = [effect, ...members.filter(([, given]) => given === "typed").map(([one]) => one)];
@@ -58,10 +64,16 @@ export function createSets(act) {
   }
 
   /** @param {import("./stage.js").View} view */
-  function update({ outline, frame, drawing, editing, result }, secret) {
+  function update(view, secret) {
+    const { outline, frame, drawing, editing, result } = view;
+    again = () => update(view, secret);
+    const crowded = outline.names.length > MOST_IN_THE_CARD;
+    const beside = all && crowded && !editing;
+    element.classList.toggle("rcd-is-crowded", crowded);
+    element.classList.toggle("rcd-is-beside", beside);
     const found = frame.stage === "ancestors" && !secret && !result ? frame.fresh : [];
     // A set must not move while it is being edited.
-    const many = outline.names.length > FEW && !editing;
+    const many = outline.names.length > FEW && !editing && !beside;
     const subset = result ? [] : frame.subset;
     const ordinary = (name, members) =>
       !subset.includes(name) && members.every(([, given]) => !given);
@@ -79,8 +91,17 @@ export function createSets(act) {
     variables = outline.names.map((name, i) => ({ name, label: outline.labels[i] }));
     if (!editing || before !== JSON.stringify(variables)) editor.close();
     // A page has no `editing` at all, since it cannot search again.
-    note.show([many, editing], () => [
-      html("span", {}, many && "· those of this step first", editing && "· + adds one you know"),
+    const words = editing
+      ? "· + adds one you know"
+      : many
+        ? "· this step first"
+        : "· causes known so far";
+    const size = beside ? "Show fewer sets" : "Show all sets";
+    note.show([words, editing, crowded, beside], () => [
+      html("span", {}, words),
+      crowded &&
+        !editing &&
+        control(classes("link"), size, toggleAll, beside ? "Fewer" : "Show all"),
       editing === false && drawParts([EDIT], act),
     ]);
     show(sets, JSON.stringify, (set) => drawSet(set, act, adding));
@@ -90,5 +111,6 @@ export function createSets(act) {
   }
 
   const title = box("pane-title", heading, note.element);
-  return { element: box("pane sets", title, scroller("", list), editor.element), update };
+  const element = box("pane sets", title, scroller("", list), editor.element);
+  return { element, update };
 }

@@ -8,7 +8,7 @@ import { createGraphPane } from "./graph_pane.js";
 import { createSets } from "./sets.js";
 import { createTimeline } from "./timeline.js";
 import { attachTooltip } from "./tooltip.js";
-import { drawVerdict, isSecret } from "./verdict.js";
+import { drawVerdict, isReview, isSecret } from "./verdict.js";
 
 /** @typedef {object} View `View` in view/shapes.py, with its `outline` and `drawing`. */
 
@@ -29,7 +29,10 @@ export function createStage(act) {
     createCommentary(act),
     createSets(act),
   ];
-  const graph = createGraphPane(act, (enlarged) => flag("enlarged", enlarged));
+  const graph = createGraphPane(act, (enlarged) => flag("enlarged", enlarged), [
+    evidence.ranks,
+    commentary.toggle,
+  ]);
   const [opening, position, verdict] = ["opening", "position", "verdict"].map(region);
   const announcer = html("div", {
     class: classes("unseen"),
@@ -44,7 +47,7 @@ export function createStage(act) {
     announcer,
   );
   let glossary = {};
-  let timer;
+  let [timer, reviewed] = [null, false];
   attachTooltip(element, "term", (term) => glossary[term]);
 
   /** @param {View} view */
@@ -52,7 +55,8 @@ export function createStage(act) {
     const { outline, frame } = view;
     const secret = isSecret(view);
     const step = `Step ${frame.index + 1} of ${outline.count}`;
-    const { drawn, spoken } = drawVerdict(view, act);
+    reviewed = Boolean(view.answers) && (reviewed || isReview(view));
+    const { drawn, spoken } = drawVerdict(view, act, reviewed);
     glossary = outline.glossary;
     flag(
       "wordy",
@@ -76,7 +80,10 @@ export function createStage(act) {
         drawParts(frame.where, act),
       ),
     ]);
-    verdict.show([spoken, frame.index, outline.count, view.answers, view.result], () => drawn);
+    verdict.show(
+      [spoken, frame.index, outline.count, view.answers, view.result, reviewed],
+      () => drawn,
+    );
     graph.update(view, secret);
     sets.update(view, secret);
     evidence.update(view, secret);

@@ -9,6 +9,12 @@ import { box, classes, html, scroller } from "./dom.js";
 export const isSecret = ({ frame, answers }) =>
   Boolean(answers && frame.question && !answers[frame.index]);
 
+/** Whether the student has answered their way to the end. */
+export const isReview = (view) =>
+  Boolean(view.answers && view.outline.finished && !isSecret(view)) &&
+  view.frame.index === view.outline.count - 1 &&
+  Object.keys(view.answers).length > 0;
+
 /** @param {Answers} answers */
 function drawScore(answers) {
   const given = Object.values(answers);
@@ -22,8 +28,11 @@ const button = (text, click, key) =>
     text,
   );
 
-/** Returns what to draw, and what a screen reader should say. */
-export function drawVerdict(view, act) {
+/**
+ * Returns what to draw, and what a screen reader should say.
+ * @param {boolean} reviewed Whether the review has been seen, so that a mistake leads back to it.
+ */
+export function drawVerdict(view, act, reviewed) {
   const { frame, answers } = view;
   const { question, index } = frame;
   if (view.result) {
@@ -64,13 +73,17 @@ export function drawVerdict(view, act) {
       : `You chose “${question.choices[answer.choice]}”; the answer is “${right}”. `);
   const label = answer ? (answer.right ? "✓ Right" : "✗ Not quite") : frame.label;
   const tone = answer ? (answer.right ? "is-yes" : "is-no") : frame.changed ? "is-changed" : "";
-  const onward = () => act({ type: "move", move: "next_question" });
+  const [way, move] =
+    reviewed && answer?.right === false
+      ? ["Back to the review", "last_step"]
+      : ["Next question", "next_question"];
+  const onward = () => act({ type: "move", move });
   return {
     spoken: `${label}. ${feedback || ""}${frame.sentence}`,
     drawn: [
       box(`badge ${tone}`, label, answers && drawScore(answers)),
       scroller("sentence", feedback && html("b", {}, feedback), frame.sentence),
-      answers && index < view.outline.count - 1 && button("Next question", onward, "onward"),
+      answers && index < view.outline.count - 1 && button(way, onward, "onward"),
     ],
   };
 }
