@@ -12,7 +12,7 @@ score prefers when it is told nothing. Both rest on RCD's assumptions.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 from enum import Enum
 from itertools import pairwise, product
@@ -171,15 +171,27 @@ class _Judge:
         return Finding(statement, Standing.UNDECIDED, *self._silence(statement, denied))
 
     def _against(self, denied: Sequence[Arrow]) -> Work[_Evidence | None]:
-        if chain := (yield from self._chain(denied, clear=True)):
-            steps = self._refused.get((chain[0], chain[-1])) or self._steps_along(chain)
-            return _Evidence(f"{self._finds(chain)}. {self._grounds(chain)}", tuple(steps))
+        chain, clear = yield from self._breach(denied, frozenset())
+        if not chain:
+            return None
+        # An order makes dozens of claims. Where the model fails for most arrows, one that seems to
+        # fit the wrong way round is to be expected, so a second is asked for.
+        if len(denied) > 1 and (yield from self._alone.fits_poorly()):
+            second, _ = yield from self._breach(denied, frozenset(pairwise(chain)))
+            if not second:
+                return None
+        steps = tuple(self._refused.get((chain[0], chain[-1])) or self._steps_along(chain))
+        if clear:
+            return _Evidence(f"{self._finds(chain)}. {self._grounds(chain)}", steps)
+        return _Evidence(f"{self._finds(chain)}, and only your knowledge kept that out.", steps)
+
+    def _breach(self, denied: Sequence[Arrow], used: Set[Arrow]) -> Work[tuple[list[str], bool]]:
+        """A chain that breaks a statement and has no arrow of ``used``, and whether it is clear."""
+        if chain := (yield from self._chain(denied, True, used)):
+            return chain, True
         # One refused sink among many tests can be chance, so the score must agree with it.
         refused = [link for link in denied if link in self._refused]
-        if chain := (yield from self._chain(refused, clear=False)):
-            reason = f"{self._finds(chain)}, and only your knowledge kept that out of the graph."
-            return _Evidence(reason, tuple(self._refused[chain[0], chain[-1]]))
-        return None
+        return (yield from self._chain(refused, False, used)), False
 
     def _support(self, statement: Statement, links: Sequence[Arrow]) -> Work[_Evidence | None]:
         chain = list(links[0]) if links else []
@@ -191,7 +203,9 @@ class _Judge:
                 return None
             steps = self._steps_along(chain)
         if isinstance(statement, Tiers):
-            return _Evidence("All clear ancestry between tiers runs forwards.", steps)
+            return _Evidence(
+                "Ancestry is found that runs forwards, and nothing firm against it.", steps
+            )
         ending = ", which rules out the reverse." if isinstance(statement, NotAncestor) else "."
         return _Evidence(self._finds(chain) + ending, steps)
 
@@ -214,7 +228,9 @@ class _Judge:
     def _silence(self, statement: Statement, denied: Sequence[Arrow]) -> _Evidence:
         refusals = tuple(sorted({i for link in denied for i in self._refused.get(link, ())}))
         if refusals:
-            return _Evidence("A test goes against it, but the score does not agree.", refusals)
+            return _Evidence(
+                "A test goes against it, but other evidence does not bear that out.", refusals
+            )
         if isinstance(statement, Randomised):
             return _Evidence("No test finds it related to a variable that it cannot affect.", ())
         if isinstance(statement, Root | Sink):
@@ -230,7 +246,9 @@ class _Judge:
             reason = "The tests detect no link between them, but could miss a weak one."
         return _Evidence(reason, self._history.of(cause, effect))
 
-    def _chain(self, links: Sequence[Arrow], clear: bool) -> Work[list[str]]:
+    def _chain(
+        self, links: Sequence[Arrow], clear: bool, used: Set[Arrow] = frozenset()
+    ) -> Work[list[str]]:
         """The shortest chain of clear or firm unaided arrows that makes one of ``links`` true."""
         if not links:
             return []
@@ -238,6 +256,7 @@ class _Judge:
         yield from alone.weigh({cause for cause, _ in links}, {effect for _, effect in links})
         weights = sorted(alone.weights.items(), key=lambda item: (-item[1].lead, item[0]))
         graph = nx.DiGraph([a for a, weight in weights if (weight.clear if clear else weight.firm)])
+        graph.remove_edges_from(used)
         paths = {c: nx.shortest_path(graph, c) for c in {cause for cause, _ in links} if c in graph}
         chains = (paths[c][e] for c, e in links if e in paths.get(c, ()))
         return min(chains, key=len, default=[])

@@ -26,8 +26,8 @@ from ..engine.steps import Hypothesis
 from ..engine.work import Work
 
 # A person's word outweighs slight evidence, so these are stricter than those for an edge.
-_FIRM_LEAD = 6.0  # nats, or odds of 400 to 1
-_PASSES, _FAILS = 0.01, 0.001
+FIRM_LEAD = 6.0  # nats, or odds of 400 to 1
+PASSES, _FAILS = 0.01, 0.001
 _SHARE = 0, 1
 
 _KNOWN: WeakKeyDictionary[Table, dict[bool, Unaided]] = WeakKeyDictionary()
@@ -45,11 +45,11 @@ class Weight(NamedTuple):
 
     @property
     def firm(self) -> bool:
-        return self.lead > _FIRM_LEAD
+        return self.lead > FIRM_LEAD
 
     @property
     def clear(self) -> bool:
-        return self.firm and self.p_value > _PASSES and self.reverse_p_value < _FAILS
+        return self.firm and self.p_value > PASSES and self.reverse_p_value < _FAILS
 
 
 class Unaided:
@@ -79,6 +79,12 @@ class Unaided:
             if arrow not in self.weights:
                 self.weights[arrow] = self._weight(*map(self._names.index, arrow))
                 yield _SHARE
+
+    def fits_poorly(self) -> Work[bool]:
+        """Whether most arrows fail the independence test."""
+        yield from self.weigh(self._names, self._names)
+        failing = sum(weight.p_value < _FAILS for weight in self.weights.values())
+        return failing > len(self.weights) / 2
 
     def _weight(self, a: int, b: int) -> Weight:
         equations, parents = self._equations, self._climb.structure.parents

@@ -5,13 +5,14 @@ from __future__ import annotations
 import inspect
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..analysis.asking import OpenQuestion, open_questions
 from ..analysis.bootstrap import BootstrapResult, bootstrap
 from ..analysis.effects import Effect, answer
 from ..analysis.findings import findings_of
@@ -107,6 +108,7 @@ class RCD:
     _run: Run | None = None
     _evidence: SampleEvidence | None = None
     _file: str | None = None  # that the last fit read
+    _skipped: Sequence[Arrow] = ()  # the questions skipped in the panel that made this model
     _asked: tuple[Arrow, ...] = ()  # the effects asked for since, which its report includes
 
     @classmethod
@@ -266,6 +268,29 @@ class RCD:
         effect = finish(answer(self.run_, cause, outcome, n_jobs), progress)
         self._asked = tuple(dict.fromkeys([*self._asked, (cause, outcome)]))
         return effect
+
+    def questions(
+        self, limit: int = 5, *, skip: Iterable[Iterable[str]] = ()
+    ) -> list[OpenQuestion]:
+        """The pairs on which your knowledge would change the graph most, the most useful first.
+
+        Ask yourself whether ``a`` affects ``b``, or the reverse, or neither. Then add the answer
+        to ``knowledge`` and fit again, since it changes which question is best next. A pair on
+        whose direction the knowledge already bears is left out.
+
+        Parameters
+        ----------
+        limit
+            The most questions to return.
+        skip
+            Pairs of names that you cannot answer for, in either order.
+
+        Returns
+        -------
+        list
+            Each has ``a`` and ``b``, in column order, and a ``reason`` that favours no answer.
+        """
+        return open_questions(self.run_, limit, [*self._skipped, *skip])
 
     def report(
         self,
