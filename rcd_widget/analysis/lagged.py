@@ -13,7 +13,7 @@ at a time. Time gives the direction of those that remain, so no test of directio
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
@@ -96,7 +96,7 @@ def lagged_shares(stability: Stability) -> Mapping[LaggedLink, float]:
         for rows, (graph, _) in zip(fitted, stability._graphs if table.lags else (), strict=False):
             equations = _Equations(table, stability._problem.settings.cor_alpha, rows)
             for target in table.names:
-                columns = equations.select(target, equations.held(target, graph))
+                columns = equations.equation(target, graph).columns
                 counts.update(equations.link(column, target) for column in columns)
         _SHARES[stability] = {link: times / stability.fitted for link, times in counts.items()}
     return _SHARES[stability]
@@ -111,6 +111,17 @@ class _Fit(NamedTuple):
     @property
     def z(self) -> np.ndarray:
         return self.slopes / np.maximum(np.linalg.norm(self.influence, axis=1), _RIDGE)
+
+
+class _Equation(NamedTuple):
+    """The ``columns`` of the past that a variable needs, and what else is ``held`` fixed.
+
+    ``shared`` gives, for some columns, a variable that needs them too and has a ↔ with this one.
+    """
+
+    columns: list[int]
+    held: list[np.ndarray]
+    shared: dict[int, str]
 
 
 class _Equations:
@@ -134,7 +145,44 @@ class _Equations:
         lag, source = divmod(column, len(self._names))
         return self._names[source], target, lag + 1
 
-    def held(self, target: str, graph: Graph) -> list[np.ndarray]:
+    def equation(self, target: str, graph: Graph) -> _Equation:
+        """The target's lagged causes.
+
+        A ↔ may hide an arrow, and the partner's lagged causes would then seem to act on the target
+        too. They are dropped if one such arrow explains several, and its reverse does not.
+        """
+        own, shared = self._plain(target, graph), dict[int, str]()
+        for partner in self._names:
+            if frozenset((partner, target)) in graph.confounded:
+                theirs = self._plain(partner, graph)
+                simpler = self._through(partner, target, own, graph)
+                if simpler and not self._through(target, partner, theirs, graph):
+                    own = simpler
+                else:
+                    shared |= dict.fromkeys({*own.columns} & {*theirs.columns}, partner)
+        return own._replace(shared=shared)
+
+    def _plain(self, target: str, graph: Graph) -> _Equation:
+        held = self._held(target, graph)
+        return _Equation(self._select(target, held, range(len(self.past))), held, {})
+
+    def _through(self, cause: str, target: str, own: _Equation, graph: Graph) -> _Equation | None:
+        """The target's equation with an arrow from ``cause``, if that needs fewer terms."""
+        common = [
+            self.present[name]
+            for name in self._names
+            if {(name, cause), (name, target)} <= graph.directed
+        ]
+        theirs = self._select(cause, common, range(len(self.past)))
+        if len(overlap := sorted({*own.columns} & {*theirs})) < 2:
+            return None
+        held = [*own.held, self.fit(cause, theirs, common).slopes @ self.past[theirs]]
+        # The new term is a sum of the cause's columns, so one of those must make way for it.
+        tried = (self._select(target, held, {*own.columns, *theirs} - {c}) for c in overlap)
+        fewest = min(tried, key=len)
+        return _Equation(fewest, held, {}) if len(fewest) + 1 < len(own.columns) else None
+
+    def _held(self, target: str, graph: Graph) -> list[np.ndarray]:
         """The target's parents, and the errors of their ancestors that share a cause with it.
 
         Such a hidden cause would bias a parent's slope, and the parent's past would make up for it.
@@ -155,11 +203,12 @@ class _Equations:
         found = _regress(np.vstack([self.past[list(columns)], *held]), self.present[target])
         return _Fit(found.slopes[: len(columns)], found.influence[: len(columns)])
 
-    def select(self, target: str, held: Sequence[np.ndarray]) -> list[int]:
+    def _select(self, target: str, held: Sequence[np.ndarray], among: Iterable[int]) -> list[int]:
         """Backward elimination: by the usual t statistic, and then by the robust one."""
-        design, outcome = np.vstack([self.past, *held]), self.present[target]
+        candidates = sorted(among)
+        design, outcome = np.vstack([self.past[candidates], *held]), self.present[target]
         inverse, moments = _inverse(design), design @ outcome
-        columns = list(range(len(self.past)))
+        columns = list(range(len(candidates)))
         while columns:
             slopes = inverse @ moments
             freedom = max(len(outcome) - len(columns) - len(held) - 1, 1)
@@ -170,6 +219,7 @@ class _Equations:
             weakest = columns.pop(int(gains.argmin()))
             # The inverse without that column, which leaves zeros in its place.
             inverse -= np.outer(inverse[weakest], inverse[weakest]) / inverse[weakest, weakest]
+        columns = [candidates[position] for position in columns]
         # With heavy tails, one coincidence of two large values can pass the usual test.
         while columns and (z := np.abs(self.fit(target, columns, held).z)).min() < self._critical:
             columns.pop(int(z.argmin()))
@@ -190,8 +240,8 @@ def _regress(design: np.ndarray, outcome: np.ndarray) -> _Fit:
 
 
 def _into(target: str, run: Run, equations: _Equations) -> list[LaggedArrow]:
-    held = equations.held(target, run.graph)
-    if not (columns := equations.select(target, held)):
+    columns, held, shared = equations.equation(target, run.graph)
+    if not columns:
         return []
     fit, blocks = equations.fit(target, columns, held), run.table.blocks
     errors = np.linalg.norm(np.add.reduceat(fit.influence, blocks, axis=1), axis=1)
@@ -209,15 +259,15 @@ def _into(target: str, run: Run, equations: _Equations) -> list[LaggedArrow]:
         link = equations.link(column, target)
         scale = equations.sizes[target] / equations.sizes[link[0]]
         slope, margin = float(fit.slopes[i] * scale), float(margins[i] * scale)
-        verdict = _judge(run, link, bool(firm[i]), bool(steady[i]))
+        verdict = _judge(run, link, bool(firm[i]), bool(steady[i]), shared.get(column))
         arrows.append(LaggedArrow(*link, slope, slope - margin, slope + margin, *verdict))
     return arrows
 
 
 def _judge(
-    run: Run, link: LaggedLink, firm: bool, steady: bool
+    run: Run, link: LaggedLink, firm: bool, steady: bool, partner: str | None
 ) -> tuple[Literal["supported", "tentative"], str, str]:
-    """The standing, its account and its reason."""
+    """The standing, its account and its reason. ``partner`` is as in `_Equation.shared`."""
     (source, target, lag), label = link, run.table.labels
 
     def warned(name: str, *kinds: Kind) -> bool:
@@ -239,6 +289,13 @@ def _judge(
     if not firm:
         words = "The link is weak. Chance or a slight misfit could produce it."
         return "tentative", "weak link", words
+    if partner is not None and source != target:
+        words = (
+            f"{a} also predicts {'itself' if partner == source else label[partner]} at that lag. "
+            f"The ↔ between {label[partner]} and {b} may hide an arrow, which would explain "
+            "this one."
+        )
+        return "tentative", "may pass through a ↔", words
     if not steady:
         words = (
             f"It shows only if the edges into {b} within one time step are right. With other "

@@ -75,12 +75,20 @@ def test_a_hidden_cause_above_a_parent_gives_no_false_lagged_arrow():
 
 
 def test_an_arrow_that_makes_up_for_a_wrong_parent_is_tentative():
-    world = parse_world("A -> B: 0.8; A -> A: 0.6 lag 1")
-    found = links(RCD(knowledge="A -/-> B").fit(world.sample(600, "exponential"), lags=1).run_)
-    assert (found["A", "B", 1].standing, found["A", "B", 1].account) == (
-        "tentative",
-        "rests on other edges",
-    )
+    data = parse_world("A -> B: 0.8; A -> A: 0.6 lag 1").sample(600, "exponential")
+    found = links(RCD(knowledge="B -> A").fit(data, lags=1).run_)
+    assert found["A", "B", 1].account == "rests on other edges"
+
+
+def test_an_arrow_that_a_confounded_pair_may_hide_is_not_taken_for_lagged_ones():
+    hidden = "A <-> B: 1.2; A -> B: 0.6; A -> A: 0.6 lag 1; C -> A: 1.5 lag 1"
+    world = parse_world(f"{hidden}; B -> B: 0.4 lag 1; D -> B: 0.5 lag 1")
+    model = RCD().fit(world.sample(1000, "exponential"), lags=1)
+    assert model.graph_.confounded == world.confounded
+    assert links(model.run_).keys() == world.lagged.keys()
+    # Where the two ends have the same lagged causes, the hidden arrow could point either way.
+    alike = links(RCD().fit(parse_world(hidden).sample(1000, "exponential"), lags=1).run_)
+    assert alike["C", "A", 1].account == alike["C", "B", 1].account == "may pass through a ↔"
 
 
 def test_arrows_from_a_wandering_series_or_a_short_one_are_tentative():
