@@ -16,25 +16,38 @@ import time
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
+from itertools import product
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
+from unittest.mock import patch
 
 from evaluation import code_digest
 from outside import Row, show
 from outside_cases import Case, Counts, count, hidden_colours, known_graphs
 
 from rcd_widget import RCD, DataWarning, example, read_table, simulate
-from rcd_widget.analysis.findings import Findings, findings_of
+from rcd_widget.analysis.findings import Findings, assessment, edges, findings_of
+from rcd_widget.analysis.findings.margins import Margins, margins
+from rcd_widget.analysis.findings.records import Basis
 from rcd_widget.engine.graph import Graph
 from rcd_widget.engine.rules import RULES
 from rcd_widget.engine.run import Run
+from rcd_widget.engine.work import finish
 from rcd_widget.worlds.examples import EXAMPLES
 from rcd_widget.worlds.world import Simulation
 
 WORK = Path(__file__).resolve().parent / ".work" / "findings"
-PARTS = ("arrows", "pairs", "verdicts")
+PARTS = ("arrows", "left-out", "pairs", "verdicts")
+TUNNEL = ("light", "light_hidden")
+GRID = {
+    "DIRECT_LINK": (5, 8, 12),
+    "CLEAR_LEAD": (3, 5),
+    "NEAR_COPY": (0.8, 0.9, 1),
+    "HOPELESS_DISPERSION": (8, 16),
+}
 FIRST_SEED = 1000  # the criteria were chosen on seeds from 0
 
 
@@ -46,13 +59,23 @@ class Judged(NamedTuple):
 
     def counts(self, standing: str | None = None) -> Counts:
         """Of the edges with this standing, or of all."""
-        edges = [edge for edge in self.findings.edges if standing in (None, edge.standing)]
+        found = [edge for edge in self.findings.edges if standing in (None, edge.standing)]
         arrows, pairs = (
-            [(edge.source, edge.target) for edge in edges if edge.kind == kind]
+            [(edge.source, edge.target) for edge in found if edge.kind == kind]
             for kind in ("directed", "confounded")
         )
         graph = Graph(self.run.table.names, frozenset(arrows), frozenset(map(frozenset, pairs)))
         return count(graph, self.case.truth)
+
+
+_MARGINS: dict[tuple[Run, str], Margins] = {}
+
+
+def remembered_margins(run: Run, evidence: object, rules: str, at: tuple) -> Iterator:
+    """No threshold alters the margins, so a run that is judged many times finds them once."""
+    if (run, rules) not in _MARGINS:
+        _MARGINS[run, rules] = yield from margins(run, evidence, rules, at)
+    return _MARGINS[run, rules]
 
 
 def searched(case: Case, rules: str, work: Path) -> tuple[Run, float]:
@@ -73,6 +96,11 @@ def judged(case: Case, rules: str, work: Path) -> Judged:
     start = time.process_time()
     findings = findings_of(run)
     return Judged(case, run, findings, (time.process_time() - start) / seconds)
+
+
+@cache
+def outside_tables(folder: Path) -> list[Case]:
+    return [case for case in known_graphs(folder) if not case.ordered]
 
 
 def simulated(name: str, simulation: Simulation) -> Case:
@@ -122,17 +150,53 @@ def verdict_table(groups: dict[str, list[Judged]]) -> Iterator[Row]:
         yield name, *(found[grade] for grade in grades)
 
 
-def coverage_table(results: Iterable[Judged], seeds: Iterable[int]) -> Iterator[Row]:
-    covered: dict[bool, list[bool]] = {True: [], False: []}
-    for result, seed in zip(results, seeds, strict=True):
-        weights = simulate(seed=seed).truth.weights
-        wrong = {effect for _, effect in result.run.graph.directed ^ weights.keys()}
-        for edge in result.findings.edges:
-            if edge.low is not None and (weight := weights.get((edge.source, edge.target))):
-                covered[edge.target not in wrong].append(edge.low <= weight <= edge.high)
-    yield "True arrows into a variable", "Intervals that cover the weight"
-    for whole, name in ((True, "whose causes are drawn exactly"), (False, "whose causes are not")):
-        yield name, share(sum(covered[whole]), len(covered[whole]))
+def link_table(groups: dict[str, list[Judged]]) -> Iterator[Row]:
+    yield "Tables", '"Linked, direction unknown": truly adjacent', "Other tentative edges"
+    for name, results in groups.items():
+        found: dict[bool, list[bool]] = {True: [], False: []}
+        for case, _, findings, _ in results:
+            true = {*map(frozenset, case.truth.directed), *case.truth.confounded}
+            for edge in findings.edges:
+                if edge.kind != "poor fit" and edge.standing == "tentative":
+                    found[edge.link is Basis.DATA].append({edge.source, edge.target} in true)
+        yield name, *(share(sum(found[key]), len(found[key])) for key in (True, False))
+
+
+def left_out(outside: list[Case], options: argparse.Namespace) -> Iterator[Row]:
+    """Choose the thresholds on all families but one, under the refined rules, and try them on it.
+
+    The choice is the most precise that keeps a fifth of the right arrows away from the tunnel, and
+    half on it.
+    """
+    grid = [dict(zip(GRID, values, strict=True)) for values in product(*GRID.values())]
+    families = list(dict.fromkeys(case.family for case in outside))
+    away = [family for family in families if family not in TUNNEL]
+
+    @cache
+    def counts(rules: str, family: str, choice: int) -> Counts:
+        members = (judged(case, rules, options.work) for case in outside if case.family == family)
+        with patch.multiple(edges, **grid[choice]):
+            again = [m._replace(findings=finish(assessment._assess(m.run))) for m in members]
+        return replace(total(again, "supported"), true=total(again).right)
+
+    def merit(choice: int, used: list[str]) -> tuple[bool, float]:
+        far, near = (
+            sum((counts("refined", family, choice) for family in group), Counts())
+            for group in (used, TUNNEL)
+        )
+        enough = far.right >= far.true / 5 and near.right >= near.true / 2
+        return enough, far.right / max(far.drawn, 1)
+
+    chosen = {
+        family: max(range(len(grid)), key=partial(merit, used=[f for f in away if f != family]))
+        for family in away
+    }
+    yield "Rules", *away, "All", "Right arrows kept"
+    for rules in options.rules:
+        each = [counts(rules, family, chosen[family]) for family in away]
+        whole = sum(each, Counts())
+        cells = (share(found.right, found.drawn) for found in (*each, whole))
+        yield rules, *cells, share(whole.right, whole.true)
 
 
 def report(options: argparse.Namespace, rules: str) -> None:
@@ -143,19 +207,21 @@ def report(options: argparse.Namespace, rules: str) -> None:
         families = dict.fromkeys(case.family for case in cases)
         return {name: judge(case for case in cases if case.family == name) for name in families}
 
-    outside = [case for case in known_graphs(options.data) if not case.ordered]
+    outside = outside_tables(options.data)
     seeds = range(FIRST_SEED, FIRST_SEED + options.simulations)
     simulations = [simulated(f"simulation-{seed}", simulate(seed=seed)) for seed in seeds]
     if "arrows" in options.parts:
         groups = {
-            "Outside, all": judge(outside),
-        }
-        show(f"Arrows, {rules} rules", arrow_table(groups | by_family(outside)))
+            "Away from the first tunnel": judge(c for c in outside if c.family not in TUNNEL),
+            "The first tunnel": judge(c for c in outside if c.family in TUNNEL),
+        } | by_family(outside)
+        show(f"Arrows, {rules} rules", arrow_table(groups))
+        show(f"Links, {rules} rules", link_table(groups))
+        show(f"↔, {rules} rules", pair_table(groups))
     if "pairs" in options.parts:
         groups = {"The paper's simulation": judge(simulations)}
-        show(f"Intervals, {rules} rules", coverage_table(judge(simulations), seeds))
         show(f"Arrows, {rules} rules", arrow_table(groups))
-        groups |= by_family(list(hidden_colours(options.data))) | {"Outside, all": judge(outside)}
+        groups |= by_family(list(hidden_colours(options.data)))
         show(f"↔, {rules} rules", pair_table(groups))
     if "verdicts" in options.parts:
         examples = judge(
@@ -180,7 +246,7 @@ def main() -> None:
     )
     add = parser.add_argument
     add("data", type=Path, help="the folder of tables")
-    add("--rules", nargs="+", choices=RULES, default=["paper", "refined"])
+    add("--rules", nargs="+", choices=RULES, default=["paper", "refined", "curved"])
     add("--parts", nargs="+", choices=PARTS, default=PARTS)
     add("--simulations", type=int, default=40, help="samples of the paper's simulation")
     add("--work", type=Path, default=WORK, help="folder of searches")
@@ -191,8 +257,12 @@ def main() -> None:
     if options.simulations < 1:
         parser.error("--simulations must be 1 or more")
     warnings.simplefilter("ignore", DataWarning)
+    assessment.margins = remembered_margins
     for rules in options.rules:
         report(options, rules)
+    if "left-out" in options.parts:
+        outside = outside_tables(options.data)
+        show("Supported arrows that are right, each family left out", left_out(outside, options))
 
 
 if __name__ == "__main__":

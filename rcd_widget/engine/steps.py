@@ -156,6 +156,12 @@ class Hypothesis(Enum):
     BACKWARD = "backward"  # b → a
     HIDDEN_CAUSE = "hidden-cause"
 
+    @property
+    def mirrored(self) -> Hypothesis:
+        """The same explanation, of the pair ``(b, a)``."""
+        arrows = {Hypothesis.FORWARD: Hypothesis.BACKWARD, Hypothesis.BACKWARD: Hypothesis.FORWARD}
+        return arrows.get(self, self)
+
 
 @dataclass(frozen=True, slots=True)
 class Option:

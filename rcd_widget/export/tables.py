@@ -17,6 +17,7 @@ from ..engine.steps import Candidate, Edit, Step, Test
 
 _EDGE_COLUMNS = ["source", "target", "kind", "coefficient", "given", "step"]
 _EDGE_COLUMNS += ["standing", "reason", "low", "high", "shape", "scale", "lag"]
+_EDGE_COLUMNS += ["link", "direction"]
 _EDITS = {"directed": Edit.ARROW, "confounded": Edit.CONFOUND, "poor fit": Edit.POOR_FIT}
 _STEP_COLUMNS = ["step", "stage", "pass", "subset", "adjusted_for", "verdict"]
 _TEST_COLUMNS = ["candidate", "question", "variable", "other", "p_value", "alpha", "outcome"]
@@ -28,6 +29,7 @@ _FORMULA = re.compile(r"""^(?=[\t\r\n])|(?:^|(?<=[;|\t\r\n]))(?=[\s"]*[=+\-@ï¼ï
 def edge_table(run: Run) -> pd.DataFrame:
     """One row for each arrow, confounded pair and pair flagged as a poor fit, with its standing.
 
+    ``link`` and ``direction`` say what each claim rests on: "data", "knowledge" or "unknown".
     ``given`` says that prior knowledge made the source an ancestor. ``step``, counted from 1, is
     the one that last drew the edge. Only the curved rules have ``shape``, and only a table with
     a transformed variable has ``scale``. Only a search with lags has ``lag``, and rows of the kind
@@ -46,12 +48,16 @@ def edge_table(run: Run) -> pd.DataFrame:
         shape = "" if not arrow else "curved" if link in run.curves else "straight"
         scale = f"{labels[edge.target]} per {labels[edge.source]}" if arrow else ""
         judged = edge.standing, edge.reason, edge.low, edge.high
-        rows.append((*link, edge.kind, edge.coefficient, given, step, *judged, shape, scale, 0))
+        basis = edge.link.value, edge.direction.value
+        rows.append(
+            (*link, edge.kind, edge.coefficient, given, step, *judged, shape, scale, 0, *basis)
+        )
     for late in lagged_arrows(run):
         drawn_as = late.source, late.target, "lagged", late.coefficient, False, len(run.trace)
         judged = late.standing, late.reason, late.low, late.high
         scale = f"{labels[late.target]} per {labels[late.source]}"
-        rows.append((*drawn_as, *judged, "straight", scale, late.lag))
+        shown = "data" if late.standing == "supported" else "unknown"
+        rows.append((*drawn_as, *judged, "straight", scale, late.lag, shown, "knowledge"))
     types = dict.fromkeys(("coefficient", "low", "high"), float) | {
         "given": bool,
         "step": int,

@@ -72,7 +72,7 @@ def with_standings(final: Drawing, findings: Findings, *, ask: bool = False) -> 
         if found := judged.get((drawn["kind"], frozenset((a, b)))):
             marked = drawn.copy()
             marked["tone"] = found.standing
-            marked["title"] += f"; {found.standing}: {found.account.value}"
+            marked["title"] += f"; {found.standing}: {found.summary}"
             if ask:
                 marked.pop("mark", None)  # the table beside the graph gives the reason
                 marked["action"] = ask_why(a, b)
@@ -98,7 +98,7 @@ def edge_blocks(
         name = edge_name(found, labels)
         action = ask_why(found.source, found.target)
         why = button(name, action, label=f"Why {name}?", style="link edge-name")
-        account = styled(found.reason if explained else found.account.value, "remark")
+        account = styled(found.reason if explained else found.summary, "remark")
         size = [direct_effect(found)] if sized else []
         share = [shares(found, stability)] if stability else []
         rows.append(([why], [STANDINGS[found.standing], account], *size, *share))

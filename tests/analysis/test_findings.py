@@ -56,7 +56,7 @@ def test_an_arrow_that_least_squares_missed_is_named_and_the_refined_rules_find_
         findings = judge(data)
         (edge,), first = findings.edges, findings.suggestions[0]
         assert (edge.standing, edge.account) == ("tentative", Account.ARROW_FITS)
-        assert edge.reason.startswith("A → B passes")
+        assert edge.reason.startswith("A → B fits")
         assert findings.verdict == "mixed"
         assert RCD(**first.settings).fit(data).graph_.directed == {("A", "B")}
 
@@ -122,7 +122,44 @@ def test_knowledge_alone_supports_no_arrow():
     assert accounts(judge(PLAIN.sample(500, "gaussian"), knowledge="B -> A")) == {
         "B → A": Account.GIVEN
     }
-    assert accounts(judge(PLAIN.sample(500), knowledge="B -> A")) == {"B → A": Account.REVERSE_FITS}
+    assert accounts(judge(PLAIN.sample(500), knowledge="B -> A")) == {"B → A": Account.CONTRADICTED}
+
+
+@pytest.mark.parametrize("rules", ["paper", "refined", "curved"])
+def test_a_link_and_its_direction_are_separate_claims(rules):
+    def claims(data, knowledge=None):
+        edge = judge(data, rules=rules, knowledge=knowledge).edges[0]
+        return edge.link.value, edge.direction.value, edge.standing, edge.summary
+
+    gaussian = PLAIN.sample(500, "gaussian")
+    assert claims(PLAIN.sample(500, "uniform"))[:3] == ("data", "data", "supported")
+    assert claims(gaussian)[::3] == ("data", "linked, direction unknown: Gaussian noise")
+    told = "data", "knowledge", "tentative", "linked, direction from your knowledge"
+    assert claims(gaussian, "A -> B") == told
+    gaussian["A"] = gaussian.A > 0
+    assert claims(gaussian.astype(float), "randomised: A")[:3] == ("data", "knowledge", "supported")
+
+
+@pytest.mark.parametrize("rules", ["paper", "refined", "curved"])
+def test_a_contradicted_statement_spoils_the_verdict_and_supports_no_edge(rules):
+    findings = judge(example("hidden cause").data, rules=rules, knowledge="C -> B")
+    assert len(findings.contradictions) == 1 and findings.verdict != "good"
+    assert "No pair shows" not in " ".join(findings.grounds)
+    assert not [e for e in findings.edges if "C" in (e.source, e.target) and e.account.supports]
+
+
+def test_a_cause_with_a_near_copy_is_not_supported_where_the_fit_is_rough():
+    data = pair(lambda a, e: a + 0.3 * (1.5 + a) * e, 1000)
+    clean = PLAIN.sample(1000, "uniform", 1).set_axis(["P", "Q"], axis=1)
+    assert accounts(judge(data.join(clean), rules="refined"))["A → B"] is Account.ONE_WAY
+    data["copy"] = data.A + np.random.default_rng(2).uniform(-0.2, 0.2, 1000)
+    doubted = accounts(judge(data.join(clean), rules="refined"))
+    assert doubted["A → B"] is Account.OTHER_VARIABLES
+
+
+def test_the_edge_table_gives_both_claims():
+    table = RCD(knowledge="A -> B").fit(PLAIN.sample(500, "gaussian")).edge_table()
+    assert table[["link", "direction"]].to_numpy().tolist() == [["data", "knowledge"]]
 
 
 def test_a_lax_alpha_buys_no_support():

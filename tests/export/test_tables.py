@@ -46,6 +46,8 @@ def test_a_graph_without_edges_still_has_the_columns():
             "reason",
             "low",
             "high",
+            "link",
+            "direction",
         ]
     ]
 

@@ -1,6 +1,7 @@
 """The repair as the panel sees it: steps, and the words for them."""
 
 import math
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -125,10 +126,16 @@ def repair_of(data):
     return method.repair(empty, Knowledge().resolve(names))
 
 
-def test_a_review_weighs_just_the_pairs_asked_for():
+def test_a_review_weighs_the_linked_pairs_and_those_asked_for():
     data, truth = simulate(6, 1, 6, seed=1)
-    pairs = [*map(tuple, truth.confounded), min(truth.directed)]
-    hidden, arrow = filter(None, repair_of(data).review(pairs))
-    best = (max(step.options, key=lambda option: option.gain) for step in (hidden, arrow))
-    assert [option.hypothesis for option in best] == [Hypothesis.HIDDEN_CAUSE, Hypothesis.FORWARD]
-    assert (set(hidden.subset), arrow.subset) == (set(pairs[0]), pairs[1])
+    linked = {*truth.confounded, *map(frozenset, truth.directed)}
+    other = next(p for p in map(frozenset, combinations(data, 2)) if p not in linked)
+    best = {
+        frozenset(step.subset): max(step.options, key=lambda option: option.gain).hypothesis
+        for step in filter(None, repair_of(data).review([other]))
+    }
+    assert best == (
+        dict.fromkeys(linked, Hypothesis.FORWARD)
+        | dict.fromkeys(truth.confounded, Hypothesis.HIDDEN_CAUSE)
+        | {other: Hypothesis.NO_EDGE}
+    )

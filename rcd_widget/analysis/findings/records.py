@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ...data.cautions import Remedy, as_keywords
 from ...engine.graph import Arrow
+from ..knowledge_check import Contradiction
 
 EdgeKind = Literal["directed", "confounded", "poor fit"]
 Grade = Literal["good", "mixed", "poor"]
@@ -19,32 +20,34 @@ _SIGNS = {"directed": "→", "confounded": "↔", "poor fit": "⋯"}
 class Account(Enum):
     """The likeliest explanation of an edge. The value is short enough for a table's cell."""
 
-    # The two that support an edge.
-    ONE_WAY = "fits one way"
-    SHARED_CAUSE = "shared cause"
+    # Those that support an edge.
+    ONE_WAY = "fits only this way round"
+    SHARED_CAUSE = "a hidden cause fits best"
+    RANDOMISED = "its cause was randomised"
     # The model holds, but the data do not settle this edge.
-    EITHER_WAY = "fits either way"
-    GIVEN = "rests on knowledge"
-    WEAK = "weak link"
-    ARROW_FITS = "an arrow fits"
-    REVERSE_FITS = "reverse fits better"
-    OTHER_VARIABLES = "other variables"
-    CAUSE_OR_ARROW = "cause or arrow"
-    POOR_COMPANY = "poor fit overall"
+    EITHER_WAY = "fits either way round"
+    GIVEN = "rests on your knowledge"
+    CONTRADICTED = "rests on a contradicted statement"
+    WEAK = "too weak to be sure of"
+    ARROW_FITS = "an arrow would explain it"
+    REVERSE_FITS = "the reverse fits better"
+    OTHER_VARIABLES = "another variable may explain it"
+    CAUSE_OR_ARROW = "an arrow or a hidden cause"
+    POOR_MODEL = "the model fits this table poorly"
     # The model does not hold here.
     GAUSSIAN = "Gaussian noise"
     BEND = "a bend"
     UNEVEN = "uneven noise"
-    COARSE = "coarse column"
-    PILED_UP = "floor or ceiling"
+    COARSE = "too few distinct values"
+    PILED_UP = "values pile up at a limit"
     OUTLIER = "an outlier"
-    FLAWED_DATA = "flawed data"
+    FLAWED_DATA = "a flaw in the table"
     CYCLE = "in a cycle"
     UNEXPLAINED = "nothing fits"
 
     @property
     def supports(self) -> bool:
-        return self in (Account.ONE_WAY, Account.SHARED_CAUSE)
+        return self in (Account.ONE_WAY, Account.SHARED_CAUSE, Account.RANDOMISED)
 
     @property
     def is_misfit(self) -> bool:
@@ -56,7 +59,27 @@ _MISFITS = frozenset(
     | {Account.PILED_UP, Account.FLAWED_DATA, Account.CYCLE, Account.UNEXPLAINED}
 )
 
-Judgement = tuple[Account, str]  # and the reason, in sentences
+
+class Basis(Enum):
+    """What one claim about an edge rests on."""
+
+    DATA = "data"
+    KNOWLEDGE = "knowledge"
+    UNKNOWN = "unknown"
+
+
+class Doubt(NamedTuple):
+    account: Account
+    reason: str  # in sentences
+
+
+class Judgement(NamedTuple):
+    """For a ↔, the claim of ``direction`` is that a hidden cause makes the link."""
+
+    account: Account
+    reason: str
+    link: Basis = Basis.UNKNOWN
+    direction: Basis = Basis.UNKNOWN
 
 
 @dataclass(frozen=True)
@@ -72,6 +95,8 @@ class EdgeFinding:
     kind: EdgeKind
     account: Account
     reason: str
+    link: Basis
+    direction: Basis
     steps: tuple[int, ...]
     coefficient: float | None = None
     low: float | None = None
@@ -80,6 +105,21 @@ class EdgeFinding:
     @property
     def standing(self) -> Literal["supported", "tentative"]:
         return "supported" if self.account.supports else "tentative"
+
+    @property
+    def summary(self) -> str:
+        """The two claims and the account, in a few words."""
+        if self.account.supports or self.link is not Basis.DATA:
+            return self.account.value
+        told = self.direction is Basis.KNOWLEDGE
+        claims = "linked, direction from your knowledge" if told else "linked, direction unknown"
+        obvious = self.account in (Account.EITHER_WAY, Account.GIVEN)
+        return claims if obvious else f"{claims}: {self.account.value}"
+
+    @property
+    def settled(self) -> bool:
+        """Whether the data show the link, and they or the user's knowledge its direction."""
+        return self.link is Basis.DATA and self.direction is not Basis.UNKNOWN
 
     @property
     def sign(self) -> str:
@@ -115,6 +155,7 @@ class Findings:
     verdict: Grade
     grounds: tuple[str, ...]
     suggestions: tuple[Suggestion, ...]
+    contradictions: tuple[Contradiction, ...] = ()
 
     @property
     def tentative(self) -> frozenset[tuple[EdgeKind, Arrow]]:

@@ -13,7 +13,8 @@ from ...engine.graph import Arrow
 from ...engine.history import gaussian_gate_notes
 from ...engine.repair.notes import direction_notes
 from ...engine.run import Run
-from .records import Account, EdgeFinding, Grade, Suggestion
+from ..knowledge_check import Contradiction
+from .records import Account, Basis, EdgeFinding, Grade, Suggestion
 
 _MOST_NAMED = 4
 
@@ -25,6 +26,8 @@ _ALWAYS_BEAR = {
     Kind.GROUPS: "The rows come in groups, so they are not independent",
     Kind.TREND: "Some columns drift down the rows, so the rows are not independent",
     Kind.SERIAL: "Neighbouring rows are alike, so the rows are not independent",
+    Kind.SEASON: "Some columns follow a cycle, so the rows are not independent",
+    Kind.WANDERING: "Some columns wander, so the rows are not independent",
     Kind.TOTAL: "Some columns determine each other",
     Kind.FEW_ROWS: "There are too few rows for the tests to notice much",
 }
@@ -41,7 +44,14 @@ _MAY_BEAR = {
 class Summary:
     """``strays`` are the pairs with no edge whose errors are dependent all the same."""
 
-    def __init__(self, run: Run, edges: Sequence[EdgeFinding], strays: Sequence[Arrow]) -> None:
+    def __init__(
+        self,
+        run: Run,
+        edges: Sequence[EdgeFinding],
+        strays: Sequence[Arrow],
+        contradictions: Sequence[Contradiction],
+    ) -> None:
+        self._contradicted = bool(contradictions)
         self._run, self._edges, self._strays = run, edges, strays
         # A poor fit that lies along an edge is the same pair, and is counted once.
         self._pairs: dict[frozenset[str], Account] = {}
@@ -52,20 +62,18 @@ class Summary:
         self._accounts = Counter(self._pairs.values())
         self._misfits = len(strays) + sum(account.is_misfit for account in self._pairs.values())
         self._total = len(self._pairs) + len(strays)
-        doubted = {n for e in edges if not e.account.supports for n in (e.source, e.target)}
+        doubted = {n for e in edges if not e.settled for n in (e.source, e.target)}
         doubted.update(*strays)
         self._cautions = [c for c in run.cautions if _bears(c, doubted)]
 
     def grade(self) -> Grade:
         total, misfits = self._total, self._misfits
         supported = sum(edge.account.supports for edge in self._edges)
-        if misfits > total / 2 and supported <= total / 2:
-            return "poor"
-        if misfits >= total / 4 > supported:
+        if misfits >= total / 4 > 0 and supported <= total / 8:
             return "poor"
         # Where the model holds, a test at the 1% level still fails now and then.
-        holds = misfits <= total / 8 and supported >= total * 2 / 3
-        return "good" if holds and not self._cautions else "mixed"
+        holds = misfits <= total / 8 and sum(edge.settled for edge in self._edges) >= total * 2 / 3
+        return "good" if holds and not self._cautions and not self._contradicted else "mixed"
 
     def grounds(self) -> Iterator[str]:
         run = self._run
@@ -76,11 +84,18 @@ class Summary:
         ]
         if shares:
             yield f"The data support {series(shares)}."
+        if told := sum(e.settled and not e.account.supports for e in self._edges):
+            yield f"For {count(told, 'more link')}, the direction rests on your knowledge."
+        if undirected := sum(e.link is Basis.DATA and not e.settled for e in self._edges):
+            yield f"The data show {count(undirected, 'link')} whose direction is unknown."
+        if self._contradicted:
+            yield "The data contradict some of your knowledge."
         if not self._total:
-            yield "No dependence was found between any two variables."
-        elif not self._misfits:
+            when = " within one time step" if run.table.lags else ""
+            yield f"No dependence was found between any two variables{when}."
+        elif not self._misfits and not self._contradicted:
             yield "No pair shows a departure from the model."
-        else:
+        elif self._misfits:
             found = [f"{a.value} ({n})" for a, n in self._accounts.most_common() if a.is_misfit]
             found += [f"no edge drawn ({len(self._strays)})"] if self._strays else []
             pairs = count(self._total, "related pair")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -13,7 +12,7 @@ from ...stats.kernel.gram import Gram
 from ...stats.kernel.hsic import FEWEST_ROWS, hsic, prepare
 from ...stats.splines.additive import AdditiveFit, fit_additive
 from ...stats.splines.basis import BENDS, Basis
-from ..repair.sample import Sample, canonical_sample
+from ..repair.sample import canonical_sample
 from ..residuals import Residual
 from ..steps import Names
 
@@ -25,26 +24,19 @@ _REMEMBERED_TESTS = 100_000
 _ROUNDING = 1e-6  # the spread of errors that are only rounding, for a column whose own is 1
 
 
-def remembered_bases(sample: Sample) -> Callable[[int], Basis]:
-    """Each column's splines, by its place in ``sample``."""
-
-    @lru_cache(max(8, _BASIS_BYTES // (8 * (1 + BENDS) * sample.rows)))
-    def basis(place: int) -> Basis:
-        return Basis(sample.columns[place])
-
-    return basis
-
-
 class CurvedEvidence:
     """Residuals and their tests, remembered. A test that cannot be computed gives NaN."""
 
     def __init__(self, names: Names, values: np.ndarray) -> None:
         self.sample = sample = canonical_sample(names, values)
-        self.basis = basis = remembered_bases(sample)
         self._means = dict(zip(names, (values / len(values)).sum(axis=0), strict=True))
         self._place = place = {name: index for index, name in enumerate(sample.names)}
 
         # Closures, because cached methods would form a cycle that keeps the table in memory.
+        @lru_cache(max(8, _BASIS_BYTES // (8 * (1 + BENDS) * sample.rows)))
+        def basis(place: int) -> Basis:
+            return Basis(sample.columns[place])
+
         @lru_cache(max(8, _FIT_BYTES // (8 * sample.rows + 1000)))
         def fit(variable: str, removed: Names) -> AdditiveFit:
             bases = [basis(place[name]) for name in removed]
@@ -66,7 +58,7 @@ class CurvedEvidence:
                 return f_correlation(*(smooth_functions(fit(*r).errors) for r in (a, b)))
             return hsic(kernel(a, bw_method), kernel(b, bw_method))[1]
 
-        self._fit, self._test = fit, test
+        self.basis, self._fit, self._test = basis, fit, test
 
     def dependence(self, a: Residual, b: Residual, bw_method: str, measure: str = "hsic") -> float:
         """The p-value of HSIC between two residuals, or their F-correlation."""

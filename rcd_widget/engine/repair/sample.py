@@ -37,12 +37,6 @@ class Sample:
     def rows(self) -> int:
         return self.columns.shape[1]
 
-    def at_rows(self, rows: np.ndarray) -> Sample:
-        """Some of the rows, with their ties spread as they are in the whole."""
-        part = Sample(self.names, self.columns.take(rows, axis=1), self.scales)
-        vars(part)["targets"] = self.targets.take(rows, axis=1)
-        return part
-
 
 def canonical_sample(names: Names, values: np.ndarray) -> Sample:
     """Put the least Gaussian columns first, skew each to the right, and sort the rows."""

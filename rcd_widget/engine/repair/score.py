@@ -10,6 +10,7 @@ docs/refined.md gives each part as an equation.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 from statistics import median_low
 
@@ -21,6 +22,11 @@ from .structure import Edge, Permissions, Structure
 DECISIVE = 10.0  # nats: a lead that leaves no doubt
 TYPICAL_DEPENDENCE = chdtri(9, 0.5)  # the median between independent errors
 GIVEN_ARROW_COST = 1.0  # nats, for an arrow that carries a given ancestry, in place of the usual
+
+
+def dispersion(dependences: Iterable[float]) -> float:
+    """How much more dependence a typical arrow leaves than chance would. It is at least 1."""
+    return max(median_low(list(dependences) or [0]) / TYPICAL_DEPENDENCE, 1)
 
 
 class Score:
@@ -36,12 +42,9 @@ class Score:
         return self.without_pairs(structure) + sum(terms)
 
     def calibrate(self, structure: Structure) -> None:
-        """Estimate the dispersion from the best structure with no ↔, whose score it cannot alter.
-
-        That is how much more dependence the table's typical arrow leaves than chance would.
-        """
-        left = [self.equations.dependence(*self.ends(structure, a)) for a in structure.arrows]
-        self._dispersion = max(median_low(left or [0]) / TYPICAL_DEPENDENCE, 1)
+        """Take the dispersion from the best structure with no ↔, whose score it cannot alter."""
+        ends = (self.ends(structure, arrow) for arrow in structure.arrows)
+        self._dispersion = dispersion(self.equations.dependence(*both) for both in ends)
 
     def pair_term(self, structure: Structure, pair: Edge) -> float:
         """What the ↔ between ``pair`` adds to the local scores."""
@@ -78,13 +81,13 @@ class Score:
         The first has sources of one shape, or Gaussian noise. The second is any dependence that an
         arrow leaves even with its flaws, and is priced as two edges.
         """
-        equations, dispersion = self.equations, self._dispersion
+        equations, factor = self.equations, self._dispersion
         fitted = equations.shared_cause(first, second)
         if first.node in second.parents:
             return fitted
         # Half of chi-squared is about the nats that a model of the dependence would gain.
         gain = equations.dependence(first, second) / 2 - second.flaws
-        return max(fitted, gain / dispersion - 2 * equations.edge_cost * dispersion)
+        return max(fitted, gain / factor - 2 * equations.edge_cost * factor)
 
     def _without_pairs(self, structure: Structure) -> float:
         """The score, less the terms of its ↔."""

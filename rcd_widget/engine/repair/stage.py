@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import chain, combinations
+from itertools import combinations
 
 from ...stats.splines.basis import Curve
 from ..graph import Arrow, Graph
@@ -19,8 +19,6 @@ from ..steps import Change, Edit, Hypothesis, Option, Outcome, Question, Stage, 
 from .climb import Climb
 from .score import Score
 from .structure import Edge, Structure, causal_order
-
-_MIRRORED = {Hypothesis.FORWARD: Hypothesis.BACKWARD, Hypothesis.BACKWARD: Hypothesis.FORWARD}
 
 
 class Repair:
@@ -63,17 +61,16 @@ class Repair:
                 yield step
         yield from self._check(pass_number)
 
-    def review(self, pairs: Iterable[tuple[str, str]]) -> Iterator[Step | None]:
-        """A step for each of ``pairs`` with the gain of every explanation, sooner than `steps`.
+    def review(self, also: Iterable[Iterable[str]] = ()) -> Iterator[Step | None]:
+        """As `steps`, with only the closing steps and no tests. They are to be read, not kept.
 
-        The arrows are settled once, hidden causes are weighed for these pairs alone, and no test
-        is run. The steps are to be read, and make no trace.
+        There is one for each pair that is or was linked, and for those in ``also``.
         """
-        links = [_ascending(*map(self._sample.names.index, pair)) for pair in pairs]
-        for _ in chain(self._climb.pair_moves(False), self._climb.pair_moves(True, links)):
-            yield None
-        for pair in links:
-            yield self._standing(0, pair)
+        yield from (None for _ in self._climb.moves())
+        pairs = self._drafted | {_ascending(*map(self._sample.names.index, p)) for p in also}
+        for pair in combinations(range(len(self._sample.names)), 2):
+            if pair in pairs or self._climb.structure.linked(*pair):
+                yield self._standing(0, pair)
 
     def coefficients(self) -> dict[Arrow, float]:
         """The strength of each arrow drawn, in the data's units."""
@@ -131,14 +128,14 @@ class Repair:
         held = structure.hypothesis(a, b)
         if held is Hypothesis.BACKWARD or (held is Hypothesis.NO_EDGE and (b, a) in self._arrows):
             a, b = b, a
-            gains = {_MIRRORED.get(h, h): gain for h, gain in gains.items()}
+            gains = {h.mirrored: gain for h, gain in gains.items()}
         verdict = self._verdict(a, b)
         changes = self._redraw(pair)
         if verdict is Verdict.KEPT and changes:
             verdict = Verdict.PARENTS_RECHOSEN
         # A hidden cause is weighed only once the arrows are settled, and where it could win. To
         # leave it out is not to forbid it.
-        weighed = (h for h in Hypothesis if h in gains or h in _MIRRORED)
+        weighed = (h for h in Hypothesis if h in gains or h.mirrored is not h)
         return Step(
             Stage.REPAIR,
             pass_number,

@@ -64,9 +64,10 @@ def methods(run: Run) -> str:
         f"The search obeyed {count(len(run.knowledge.statements), 'statement')} of prior knowledge."
         if run.knowledge
         else "No prior knowledge was used.",
-        "Afterwards, by the program's own criteria, an arrow was called supported if an "
-        "independence test and the likelihood both favoured its direction, and a ↔ if a model "
-        "with a shared cause fitted clearly better than an arrow. All others are tentative.",
+        "Afterwards, by the program's own criteria, an arrow was called supported if a penalised "
+        "likelihood clearly favoured both the link and its direction, or its cause was randomised, "
+        "and a ↔ if a model with a shared cause fitted clearly better than an arrow. All others "
+        "are tentative.",
     ]
     return " ".join(filter(None, sentences))
 

@@ -47,7 +47,7 @@ def edges(run: Run, findings: Findings, stability: Stability | None) -> Html:
     rows: list[Row] = []
     for edge in tables.supported_first(findings):
         name = tables.edge_name(edge, run.table.labels)
-        standing = tables.STANDINGS[edge.standing], styled(edge.account.value, "remark")
+        standing = tables.STANDINGS[edge.standing], styled(edge.summary, "remark")
         shares = [tables.shares(edge, stability)] if stability else []
         why = joined([edge.reason, " ", element("span", _steps(edge), style="faint")])
         rows.append((name, standing, tables.direct_effect(edge), *shares, why))
