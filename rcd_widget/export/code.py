@@ -30,15 +30,15 @@ def python_code(
     source: str | None = None,
     read_options: Mapping[str, Any] | None = None,
     example: str | None = None,
-    world: tuple[World, int, str, int] | None = None,
+    world: tuple[Any, ...] | None = None,
     knowledge_text: str = "",
     values: bool = True,
     asked: Iterable[Arrow] = (),
 ) -> str:
     """A script that leaves the fitted search in ``model``.
 
-    The data come from the file ``source``, the named ``example``, or a ``world`` with its rows,
-    noise and seed. With none of them the script expects a variable called ``data``.
+    The data come from the file ``source``, the named ``example``, or a ``world`` and the arguments
+    of its ``sample``. With none of them the script expects a variable called ``data``.
     ``knowledge_text`` keeps the user's comments, and is used only if it states the run's knowledge.
     Without ``values``, ``...`` stands for each missing-value code and each condition on the rows.
     It ends by printing the effect of each (cause, outcome) in ``asked``.
@@ -139,7 +139,9 @@ def _preparation(table: Table, columns: tuple[str, ...] | None) -> dict[str, Any
     return steps.keywords(table.names)
 
 
-def _world(world: World, rows: int, noise: str, seed: int) -> list[str]:
+def _world(
+    world: World, rows: int, noise: str, seed: int, gaussian: float = 0.0, extends: int = 0
+) -> list[str]:
     weights = [
         f"({literal(cause)}, {literal(effect)}): {float(weight)!r}"
         for (cause, effect), weight in world.weights.items()
@@ -166,6 +168,8 @@ def _world(world: World, rows: int, noise: str, seed: int) -> list[str]:
         ]
         parts.append(_call("lagged={", lagged, "}", depth=1))
     sample = _keywords({"rows": int(rows), "noise": noise, "seed": int(seed)})
+    varied = {"gaussian": float(gaussian), "extends": int(extends)}
+    sample = [*sample, *_keywords({name: value for name, value in varied.items() if value})]
     return [_call("world = World(", parts), _call("data = world.sample(", sample)]
 
 

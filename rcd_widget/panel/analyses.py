@@ -33,6 +33,11 @@ class Analyses:
     def findings(self) -> Findings | None:
         return self._session.findings
 
+    def long_checks(self) -> tuple[str, ...]:
+        """The names of those that have been run. They come from the rows, so they are not kept."""
+        done = {"stability": self.stability is not None, "the sweep": bool(self.sweep)}
+        return tuple(name for name, is_done in done.items() if is_done)
+
     def finish(self) -> Findings | None:
         """Finish computing the findings and return them, or None if there is no result."""
         self._session.worker.finish(self._job)

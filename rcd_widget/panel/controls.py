@@ -128,12 +128,14 @@ class Section(Part):
 
     title = ""
     spoils = False  # whether it gives away answers in predict mode
+    wide = False  # whether it covers the graph too
     follows: Sequence[Event] = ()
 
     def __init__(self, session: Session, viewer: Viewer) -> None:
         super().__init__(session, viewer)
         self.box = classed(widgets.VBox(), "section")
         self.is_open = False
+        self.leave: Callable[[], None] = lambda: None  # has the panel close it
         self._problem: Blocks | None = None
         self._error: Exception | None = None
         reveal(self.box, False)

@@ -54,7 +54,7 @@ class Stage(anywidget.AnyWidget):
     """
 
     _esm = _module("stage_widget.js")
-    _css = assets.styles("controls", "panel", "simple")
+    _css = assets.styles("controls", "panel", "simple", "world")
     view = traitlets.Unicode("{}").tag(sync=True)
     outline = traitlets.Unicode("null").tag(sync=True)
     drawing = traitlets.Unicode("null").tag(sync=True)

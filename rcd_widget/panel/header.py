@@ -47,6 +47,9 @@ class Header(Part):
             **{key: self._toggle(s.title, partial(self._fold, key)) for key, s in sections.items()},
         }
         self._trust = self.button("Trust", lambda: self.show("trust"))
+        self._truth = self.button("Truth", lambda: self.show("truth"))
+        for section in sections.values():
+            section.leave = partial(self._turn_to, "steps", True)
         self._fit = classed(self.blocks(), "fit")
         self._predict = self.on(
             widgets.Checkbox(description="Predict", indent=False), viewer.set_predicting
@@ -65,7 +68,7 @@ class Header(Part):
         }
         self._playback = classed(widgets.VBox([*self._moves.values(), self._speed]), "playback")
         simple = self.button("Simple view", partial(self.set_simple, True))
-        items = [self._trust, *rest, self._playback, simple, self.large]
+        items = [self._trust, self._truth, *rest, self._playback, simple, self.large]
         popup = classed(widgets.VBox(items), "popup")
         self._more = classed(widgets.ToggleButton(description="More"), "more")
         self._more.observe(lambda change: reveal(popup, change["new"]), "value")
@@ -119,8 +122,9 @@ class Header(Part):
 
     def show(self, chosen: str | None) -> None:
         viewer, aliases = self.viewer, {"data": "data", "trust": "result"}
+        chosen = "world" if chosen == "truth" else chosen
         if chosen is not None and chosen not in (*aliases, *self._sections):
-            names = ", ".join(map(repr, (*aliases, *self._sections)))
+            names = ", ".join(map(repr, (*aliases, *self._sections, "truth")))
             raise ValueError(f"There is no section {chosen!r}. Use one of {names}, or None.")
         closing = chosen is None and self._chosen is None
         self._chosen = chosen if chosen in self._sections else None
@@ -145,18 +149,20 @@ class Header(Part):
                 section.set_open(False)
         if wanted and not wanted.is_open:
             wanted.set_open(True)
+        covered = wanted is not None and wanted.wide
         with self.quietly():
             self._predict.value = viewer.predicting
             for key, toggle in self._toggles.items():
-                toggle.value = key in (self._chosen, viewer.view)
+                toggle.value = key == self._chosen or (key == viewer.view and not covered)
                 spoiler = key == "result" or (key in self._sections and self._sections[key].spoils)
                 toggle.disabled = viewer.predicting and spoiler
-        self._trust.disabled = viewer.predicting
+        self._trust.disabled = self._truth.disabled = viewer.predicting
         self._moves["previous_change"].disabled = viewer.predicting
-        reveal(self._playback, viewer.view == "steps")
+        reveal(self._playback, viewer.view == "steps" and not covered)
         self.simple = self.simple and wanted is None
         mark(self._root, "simple", self.simple)
         mark(self._root, "has-section", self._chosen is not None)
+        mark(self._root, "is-covered", covered)
         mark(self._root, "in-data", viewer.view == "data")
 
     def _draw_fit(self) -> None:

@@ -56,9 +56,12 @@ def from_example(name: str) -> Source:
     return Source(name, EXAMPLES[name].title, data, truth, {"example": name})
 
 
-def from_world(world: World, rows: int, noise: str, seed: int) -> Source:
-    recipe = {"world": (world, rows, noise, seed)}
-    return Source(BUILT, "Your world", world.sample(rows, noise, seed), world, recipe)
+def from_world(
+    world: World, rows: int, noise: str, seed: int, gaussian: float = 0.0, extends: int = 0
+) -> Source:
+    frame = world.sample(rows, noise, seed, gaussian=gaussian, extends=extends)
+    varied = (gaussian, extends) if gaussian or extends else ()
+    return Source(BUILT, "Your world", frame, world, {"world": (world, rows, noise, seed, *varied)})
 
 
 def from_file(path: str, frame: pd.DataFrame, options: Mapping[str, Any]) -> Source:

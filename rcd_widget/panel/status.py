@@ -5,7 +5,7 @@ from __future__ import annotations
 import ipywidgets as widgets
 
 from ..analysis.knowledge_check import contradictions
-from ..data.phrases import count
+from ..data.phrases import count, series
 from ..data.table import Table
 from ..engine.work import finish
 from ..view.blocks import button, styled, text
@@ -80,6 +80,12 @@ class Status(Part):
         if request.knowledge:
             about += f" · {count(len(request.knowledge.statements), 'statement')} of knowledge"
         words: list[Words] = [styled(about, "hint")]
+        if lost := self._keeper.lost():
+            label = f"Results of {series(lost)} are not kept: run again"
+            words += [
+                " · ",
+                button(label, {"type": "view", "name": "result"}, style="link caution"),
+            ]
         judged = session.result if session.findings and not self.viewer.predicting else None
         if judged and (wrong := finish(contradictions(judged.run))):
             label = f"✗ {len(wrong)} contradicted"

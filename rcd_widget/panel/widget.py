@@ -42,7 +42,6 @@ from .sections.kept import KeptSection
 from .sections.knowledge import KnowledgeSection
 from .sections.result import ResultSection
 from .sections.settings import SettingsSection
-from .sections.truth import TruthSection
 from .sections.world import WorldSection
 from .session import Result, Session
 from .status import Status
@@ -117,7 +116,7 @@ class RCDWidget(widgets.VBox):
         self._analyses = analyses = Analyses(session)  # first, so that no view draws stale findings
         self._viewer = viewer = Viewer(session)
         self._knowledge = KnowledgeSection(session, viewer)
-        self._keeper = Keeper(session, viewer, self._knowledge.editor.remember)
+        self._keeper = Keeper(session, viewer, analyses, self._knowledge.editor.remember)
         data = DataSection(session, viewer)
         results = ResultSection(
             session,
@@ -132,7 +131,6 @@ class RCDWidget(widgets.VBox):
             "knowledge": self._knowledge,
             "settings": SettingsSection(session, viewer),
             "world": WorldSection(session, viewer),
-            "truth": TruthSection(session, viewer),
             "export": ExportSection(session, viewer, analyses),
             "kept": KeptSection(session, viewer, self._keeper),
         }
@@ -338,8 +336,8 @@ class RCDWidget(widgets.VBox):
     def show(self, section: str | None) -> None:
         """Open one section beside the graph, or with None close it.
 
-        They are ``"knowledge"``, ``"settings"``, ``"world"``, ``"truth"``, ``"export"`` and
-        ``"kept"``. ``"data"`` and ``"trust"`` turn to the Data and Result views.
+        They are ``"knowledge"``, ``"settings"``, ``"export"``, ``"kept"``, and ``"world"``, which
+        ``"truth"`` also names. ``"data"`` and ``"trust"`` turn to the Data and Result views.
         """
         with self._session.lock:
             self._header.show(section)

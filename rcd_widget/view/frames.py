@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 from ..engine.evidence import SampleEvidence
 from ..engine.history import History
 from ..engine.run import Run
 from ..engine.steps import Edit, Stage, Step
+from ..engine.tester import Tester
 from . import algorithm
 from .blocks import step_link, styled, term, text
 from .drawing import GraphDrawer, edge
-from .gates import gates
+from .gates import gates, tried_as_sink
 from .glossary import GLOSSARY
 from .plots import MOST_POINTS, Plots
 from .questions import coaching, question_at
 from .sentences import OPENING, label, sentence
-from .shapes import Drawing, Frame, Outline, Part, Why
+from .shapes import Drawing, Frame, Gate, Outline, Part, Why
 from .summary import Summaries
 from .why import why
 from .words import STAGE_NAMES, braces
@@ -87,6 +89,19 @@ class Frames:
         if predict and (question := question_at(self.history, index)):
             frame["question"] = question
         return frame
+
+    def both_ways(self, index: int) -> list[Gate]:
+        """The gates of a step on a pair, with both directions tested even if the search was not."""
+        step, settings = self.run.trace[index], self.run.settings
+        if self._plots and not step.adjusted_for and not step.randomised:
+            tester = Tester(self._plots.evidence, settings)
+            members = [(name, step.common_ancestors) for name in step.subset]
+            candidates = [
+                known if known.independence else tried_as_sink(tester, sink, [other], known)
+                for known, sink, other in zip(step.candidates, members, members[::-1], strict=False)
+            ]
+            step = replace(step, candidates=tuple(candidates))
+        return gates(step, settings, self._plots)
 
     def why(self, a: str, b: str) -> Why:
         return why(self.run, self.history, a, b, points=self._plots is not None)

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
+from ..engine.examiner import gate
+from ..engine.residuals import Residual
 from ..engine.settings import Settings
 from ..engine.steps import (
     Candidate,
@@ -18,6 +21,7 @@ from ..engine.steps import (
     Test,
     Verdict,
 )
+from ..engine.tester import Tester
 from .plots import Plots
 from .repair_words import hypothesis_name
 from .shapes import Card, CardItem, Gate, Plot, TestRow
@@ -67,7 +71,7 @@ def _ancestor_gates(step: Step, settings: Settings, plots: Plots | None) -> list
     alphas = {Question.NON_GAUSSIAN: settings.shapiro_alpha} if rules.tests_normality else {}
     alphas |= {rules.link_question: settings.cor_alpha, independent: threshold}
     if step.verdict is Verdict.ALREADY_TRIED:
-        return [_gate(*gate, empty="Not run: the subset is skipped.") for gate in alphas.items()]
+        return [_gate(*item, empty="Not run: the subset is skipped.") for item in alphas.items()]
 
     run = {(test.question, test.variables): test for test in step.all_tests()}
     found = []
@@ -77,6 +81,17 @@ def _ancestor_gates(step: Step, settings: Settings, plots: Plots | None) -> list
         found.append(_gate(question, alpha, rows=rows))
     cards = [_card(step, candidate, plots) for candidate in step.candidates]
     return [*found, _gate(independent, threshold, cards=cards)]
+
+
+def tried_as_sink(
+    tester: Tester, sink: Residual, others: Sequence[Residual], untried: Candidate
+) -> Candidate:
+    """A candidate that the search passed over, with the test that it would have had."""
+    slopes, tests = tester.independence(sink, others, mlhsicr=False)
+    status = {Outcome.YES: Status.SINK, Outcome.NO: Status.DEPENDENT}.get(gate(tests))
+    return replace(
+        untried, status=status or Status.UNDEFINED, independence=tests, coefficients=slopes
+    )
 
 
 def _gate(

@@ -20,10 +20,13 @@ class Plots:
 
     def __init__(self, run: Run, evidence: SampleEvidence | None = None) -> None:
         table = run.table
-        evidence = evidence or SampleEvidence(table.names, table.values)
-        self._method = method_for(evidence, run.settings)
+        self.evidence = evidence or SampleEvidence(table.names, table.values)
+        self._method = method_for(self.evidence, run.settings)
         self.rows = len(table.values)
-        self._shown = np.random.default_rng(0).permutation(self.rows)[:MOST_POINTS]
+        # Each row has its own lot, so that adding rows changes few of those that are drawn.
+        # No whole-number seed gives this stream, or simulated rows would be picked by their values.
+        lots = np.random.default_rng(np.random.SeedSequence(0, spawn_key=(1,))).random(self.rows)
+        self._shown = np.argsort(lots)[:MOST_POINTS]
 
     def _values(self, name: str, removed: Names) -> np.ndarray:
         return self._method.residual(name, removed)[self._shown]

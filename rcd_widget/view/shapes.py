@@ -177,7 +177,12 @@ class Scatter(TypedDict):
     thinned: str
 
 
-Block = Text | Bullets | Table | Columns | Fold | Graph | Sweep | Scatter
+class Tests(TypedDict):
+    type: Literal["tests"]
+    gates: list[Gate]
+
+
+Block = Tests | Text | Bullets | Table | Columns | Fold | Graph | Sweep | Scatter
 
 
 # The evidence of a step

@@ -2,41 +2,62 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..analysis.scores import Link, Match, ScoredEdge, Tally, score
+from ..data.phrases import count
 from ..engine.history import History
 from ..engine.picture.layout import Layout
 from ..engine.steps import Edit, Stage
-from ..worlds.world import World
+from ..worlds.world import Arrow, World
 from .blocks import go_to, side_by_side, step_link, styled, table, text
 from .changes import pair_text
 from .drawing import edge, graph_block, world_block
 from .frames import Frames
+from .lagged import lagged_edges
 from .sentences import sentence
-from .shapes import Block, Edge, EdgeKind, Row
+from .shapes import Block, Edge, EdgeKind, Graph, Part, Row
 
 _KINDS: dict[Link, EdgeKind] = {Link.NONE: "removed", Link.CONFOUNDED: "confounded"}
 _MARKS = {Match.MISSED: "missed", Match.REVERSED: "reversed", Match.FALSE: "false"}
 
 
-def truth_blocks(frames: Frames, truth: World, layout: Layout) -> list[Block]:
-    scores = score(frames.run.graph, truth)
+def truth_blocks(
+    frames: Frames, truth: World, layout: Layout, pair: Arrow | None = None
+) -> list[Block]:
+    """The two graphs, the score, the tests of ``pair``, and the mistakes."""
+    scores = score(frames.run.graph, _without_idle_arrows(truth))
     causes = {e: cause_of(e, frames.history) for e in scores.edges if e.outcome is not Match.RIGHT}
-    drawn = [_drawn(scored, causes.get(scored), len(layout) > 12) for scored in scores.edges]
+    drawn = [_drawn(scored, causes.get(scored), len(layout) > 6) for scored in scores.edges]
+    for lagged in lagged_edges(frames.run):
+        del lagged["action"]
+        drawn.append(lagged)
+    how = styled(" · click to draw or erase", "hint")
+    verdict = (
+        styled(f"✗ {count(len(causes), 'mistake')}, listed below.", "bad")
+        if causes
+        else styled("✓ Every edge is right.", "good")
+    )
+    found = f" Found {scores.arrows.right} of {count(scores.arrows.true, 'arrow')}"
+    hidden = scores.confounded
+    found += f" and {hidden.right} of {hidden.true} ↔." if hidden.true else "."
     blocks: list[Block] = [
         side_by_side(
-            [text("The truth", style="heading"), world_block("The true graph", truth, layout)],
+            [text(styled("The truth", "strong"), how), _editable(truth, layout)],
             [
-                text("RCD's final graph", style="heading"),
+                text(styled("What RCD finds", "strong"), _given(frames)),
                 graph_block("The estimate", layout, drawn),
             ],
         ),
-        table(
-            ("", "Right", "Drawn", "True", "Precision", "Recall", "F"),
-            [_scores("Arrows", scores.arrows), _scores("Confounded pairs", scores.confounded)],
-        ),
+        text(verdict, found),
+        *(_pair_blocks(frames, *pair) if pair and {*pair} <= {*frames.run.table.names} else ()),
     ]
+    tallies = table(
+        ("", "Right", "Drawn", "True", "Precision", "Recall", "F"),
+        [_scores("Arrows", scores.arrows), _scores("Confounded pairs", scores.confounded)],
+    )
     if not causes:
-        return [*blocks, text(styled("✓ Every edge is right.", "good"))]
+        return [*blocks, tallies]
     rows: list[Row] = [
         (
             [styled(scored.outcome.value, "bad")],
@@ -46,7 +67,42 @@ def truth_blocks(frames: Frames, truth: World, layout: Layout) -> list[Block]:
         )
         for scored, index in causes.items()
     ]
-    return [*blocks, table(("Mistake", "True", "Drawn", "Where it went wrong"), rows)]
+    return [*blocks, table(("Mistake", "True", "Drawn", "Where it went wrong"), rows), tallies]
+
+
+def _without_idle_arrows(world: World) -> World:
+    """An arrow of strength 0 is no cause, so missing it is no mistake."""
+    weights = {arrow: weight for arrow, weight in world.weights.items() if weight}
+    curves = {arrow: shape for arrow, shape in world.curves.items() if arrow in weights}
+    return replace(world, weights=weights, curves=curves)
+
+
+def _editable(world: World, layout: Layout) -> Graph:
+    graph = world_block("Your world", world, layout)
+    graph["pick"] = {"type": "draw"}
+    for drawn in graph["edges"]:
+        drawn["action"] = {"type": "erase", "pair": [drawn["from"], drawn["to"]]}
+        if drawn["kind"] == "lagged":
+            drawn["action"]["index"] = int(drawn["mark"].removeprefix("lag "))
+        drawn["title"] = f"Remove {drawn['title']}"
+    return graph
+
+
+def _given(frames: Frames) -> Part:
+    run = frames.run
+    return styled(f" · {run.settings.rules} rules{' and knowledge' * bool(run.knowledge)}", "hint")
+
+
+def _pair_blocks(frames: Frames, a: str, b: str) -> list[Block]:
+    """The step that gave the pair its direction, or else the last that tried to."""
+    history = frames.history
+    index = history.last_edit(a, b, Edit.ANCESTOR, Edit.CONFIRM)
+    if index is None or history.trace[index].level != 1:
+        index = history.last(a, b, Stage.ANCESTORS)
+    if index is None:
+        return []
+    told = text("At ", step_link(index), f": {sentence(history, index)}")
+    return [{"type": "tests", "gates": frames.both_ways(index)}, told]
 
 
 def cause_of(scored: ScoredEdge, history: History) -> int:

@@ -15,7 +15,7 @@ import json
 import math
 import random
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import TypeVar
@@ -33,11 +33,9 @@ from ..notation import (
     heading,
     links,
     name_list,
-    quote,
     read_lines,
     show,
     split,
-    split_lines,
     write_name,
 )
 from .shapes import SHAPES
@@ -49,7 +47,7 @@ _HIDDEN_HEADINGS = ("hidden", "latent", "latents", "unobserved")
 _ANY_SHAPE = "curved"
 _OBSERVED_HEADINGS = ("variables", "observed")
 # "B 0.8", "B (0.8)" or "B = 2" is far likelier a misplaced weight than a name.
-_ENDS_IN_WEIGHT = re.compile(r"(?:\s[-+−]?\d*\.\d+|[=(\[*]\s*[-+−]?\d*\.?\d+\s*[)\]]?)$")
+ENDS_IN_WEIGHT = re.compile(r"(?:\s[-+−]?\d*\.\d+|[=(\[*]\s*[-+−]?\d*\.?\d+\s*[)\]]?)$")
 _LAG = re.compile(r"(?i)[\s,]*\blag\b[\s=]*([^\s,]*)[\s,]*")
 
 
@@ -62,7 +60,7 @@ class _Link:
 
 
 @dataclass
-class _Draft:
+class Draft:
     """What the lines have said so far. Dictionaries serve as sets that keep their order."""
 
     mentioned: dict[str, None] = field(default_factory=dict)
@@ -86,20 +84,20 @@ def parse_world(text: str, seed: int = 0) -> World:
     leaves the other weights as they were. So does the shape of an arrow that is only ``curved``.
     """
     try:
-        return _build(_read(text), seed)
+        return _build(read_draft(text), seed)
     except NotationError as error:
         raise DataError(str(error)) from None
 
 
-def _read(text: str) -> _Draft:
-    draft = _Draft()
+def read_draft(text: str) -> Draft:
+    draft = Draft()
     for line in read_lines(text):
         for clause in line.clauses():
             _read_clause(draft, line, [draft.respelled(token) for token in clause])
     return draft
 
 
-def _read_clause(draft: _Draft, line: Line, clause: Sequence[Token]) -> None:
+def _read_clause(draft: Draft, line: Line, clause: Sequence[Token]) -> None:
     title = heading(clause)
     if title in _HIDDEN_HEADINGS:
         clause = clause[2:]
@@ -119,7 +117,7 @@ def _read_clause(draft: _Draft, line: Line, clause: Sequence[Token]) -> None:
     link = _link(line, after_colon)
     for token in body:
         if token.kind is Kind.NAME:
-            if not token.quoted and _ENDS_IN_WEIGHT.search(token.text):
+            if not token.quoted and ENDS_IN_WEIGHT.search(token.text):
                 raise line.error(
                     f"{show(token.text)} seems to end in a weight. Write A -> B: 0.8, "
                     "or put the name in quotes."
@@ -189,7 +187,7 @@ def _add(known: dict[_Ends, _Link], pair: _Ends, link: _Link) -> None:
     )
 
 
-def _build(draft: _Draft, seed: int) -> World:
+def _build(draft: Draft, seed: int) -> World:
     names = tuple(name for name in draft.mentioned if name not in draft.hidden)
     check_variables(len(names))
     _check_arrows(draft)
@@ -214,7 +212,7 @@ def _build(draft: _Draft, seed: int) -> World:
     return World(names, weights, tuple(hidden), curves, lagged)
 
 
-def _check_arrows(draft: _Draft) -> None:
+def _check_arrows(draft: Draft) -> None:
     effects = [(effect, link) for (_, effect), link in draft.arrows.items()]
     effects += [(effect, link) for pair, link in draft.confounded.items() for effect in pair]
     effects += [(effect, link) for (_, effect, _), link in draft.lagged.items()]
@@ -245,43 +243,3 @@ def _shape_of(link: _Link, seed: int, *names: str) -> str | None:
         return link.shape
     draw = random.Random(json.dumps([_ANY_SHAPE, int(seed), *names]))
     return list(SHAPES)[int(draw.random() * len(SHAPES))]
-
-
-def without_arrow(text: str, cause: str, effect: str, lag: int = 0) -> str:
-    """Take an arrow out of a valid text. Only the lines that draw it are written again.
-
-    An arrow from the hidden cause of ``A <-> B`` takes that whole link with it.
-    """
-    world, whole = parse_world(text), _read(text)
-    children = tuple(sorted(child for source, child in world.weights if source == cause))
-    lines = split_lines(text)
-    for index, line in enumerate(lines):
-        part = _read(line)
-        if lag:
-            removed = part.lagged.pop((cause, effect, lag), None)
-        elif cause in whole.mentioned:
-            removed = part.arrows.pop((cause, effect), None)
-        else:
-            removed = part.confounded.pop((children[0], children[-1]), None)
-        if removed:
-            lines[index] = f"{_rewrite(part)}  {removed.line.comment}".rstrip() + "\n"
-    return "".join(lines)
-
-
-def _rewrite(draft: _Draft) -> str:
-    clauses = [f"hidden: {_write(draft.hidden)}"] if draft.hidden else []
-    linked = {*draft.hidden}.union(*draft.arrows, *draft.confounded, *(k[:2] for k in draft.lagged))
-    if loose := [name for name in draft.mentioned if name not in linked]:
-        clauses.append(_write(loose))
-    for sign, drawn in (("->", draft.arrows), ("<->", draft.confounded)):
-        for (a, b), link in drawn.items():
-            detail = " ".join(str(part) for part in (link.weight, link.shape) if part is not None)
-            clauses.append(f"{_write([a])} {sign} {_write([b])}{detail and ': '}{detail}")
-    for (a, b, lag), link in draft.lagged.items():
-        weight = "" if link.weight is None else f"{link.weight} "
-        clauses.append(f"{_write([a])} -> {_write([b])}: {weight}lag {lag}")
-    return "; ".join(clauses)
-
-
-def _write(names: Iterable[str]) -> str:
-    return ", ".join((quote if _ENDS_IN_WEIGHT.search(n) else write_name)(n) for n in names)

@@ -24,7 +24,9 @@ from .shapes import SHAPES, curved_effect
 Arrow = tuple[str, str]
 LaggedLink = tuple[str, str, int]  # the cause, the effect and the lag
 
-NOISES: dict[str, Callable[[np.random.Generator, tuple[int, int]], np.ndarray]] = {
+Draw = Callable[[np.random.Generator, tuple[int, int]], np.ndarray]
+
+NOISES: dict[str, Draw] = {
     "cubed normal": lambda rng, shape: rng.normal(0.0, 0.5, shape) ** 3,
     "exponential": lambda rng, shape: rng.exponential(1.0, shape) - 1.0,
     "laplace": lambda rng, shape: rng.laplace(0.0, 1.0, shape),
@@ -138,9 +140,30 @@ class World:
         return graph
 
     def sample(
-        self, rows: int = 300, noise: str = "cubed normal", seed: int | np.random.Generator = 0
+        self,
+        rows: int = 300,
+        noise: str = "cubed normal",
+        seed: int | np.random.Generator = 0,
+        *,
+        gaussian: float = 0.0,
+        extends: int = 0,
     ) -> pd.DataFrame:
-        """Draw a table of the observed variables."""
+        """Draw a table of the observed variables.
+
+        Parameters
+        ----------
+        rows, noise, seed
+            The number of rows, the kind of every error and hidden cause, and the seed of the draws.
+        gaussian
+            From 0 to 1: how far each error is blended with a Gaussian one, at the same variance.
+        extends
+            Share the draws of the sample that has this many rows, cut short or continued.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each of ``names``.
+        """
         draw = NOISES.get(noise.lower().replace("_", " "))
         if draw is None:
             raise ValueError(f'Unknown noise "{noise}". Choose one of: {", ".join(NOISES)}.')
@@ -148,15 +171,19 @@ class World:
         most = MAX_SIMULATED_VALUES // max(len(graph), 1)
         if not 1 <= rows <= most:
             raise DataError(f"Cannot simulate {rows:,} rows. Choose between 1 and {most:,}.")
+        if not (0 <= gaussian <= 1 and 0 <= extends <= most):
+            raise ValueError(f"Use gaussian from 0 to 1, and extends from 0 to {most:,}.")
+        lead, rng = _WARM_UP * bool(self.lagged), np.random.default_rng(seed)
+        first = draw(rng, (len(graph), lead + (extends or rows)))
+        errors = _varied(first, lead + rows, gaussian, draw, rng)
         if self.lagged:
-            errors = draw(np.random.default_rng(seed), (len(graph), _WARM_UP + rows))
             series = pd.DataFrame(self._series(graph, errors)[-rows:], columns=list(graph))
             return series[list(self.names)]
-        errors = draw(np.random.default_rng(seed), (len(graph), rows))
         if self.curves:
             # A stream of its own, which no whole-number seed gives.
             stream = np.random.default_rng(np.random.SeedSequence(0, spawn_key=(0,)))
-            errors = np.hstack([errors, draw(stream, (len(graph), REFERENCE_ROWS))])
+            reference = draw(stream, (len(graph), REFERENCE_ROWS))
+            errors = np.hstack([errors, _varied(reference, REFERENCE_ROWS, gaussian, draw, stream)])
         values = dict(zip(graph, errors, strict=True))
         for effect in nx.topological_sort(graph):
             for cause in graph.predecessors(effect):
@@ -185,6 +212,22 @@ class World:
                 "Make their weights smaller."
             )
         return values
+
+
+def _varied(
+    errors: np.ndarray, rows: int, gaussian: float, draw: Draw, rng: np.random.Generator
+) -> np.ndarray:
+    """``errors``, as variables × rows, brought to ``rows`` and blended with Gaussian ones.
+
+    Further draws are made row by row, so that no row depends on how many follow it.
+    """
+    count, drawn = errors.shape
+    if rows <= drawn and not gaussian:
+        return errors[:, :rows]
+    more, normal, scale = map(np.random.default_rng, rng.integers(2**63, size=3))
+    errors = np.hstack([errors, draw(more, (max(rows - drawn, 0), count)).T])[:, :rows]
+    bell = normal.normal(0.0, draw(scale, (1, REFERENCE_ROWS)).std(), (rows, count)).T
+    return ((1 - gaussian) * errors + gaussian * bell) / np.hypot(1 - gaussian, gaussian)
 
 
 class Simulation(NamedTuple):

@@ -61,7 +61,7 @@ def test_the_notebook_is_saved_from_inside_the_panel(lab):
 
 def do_some_work(panel):
     panel.more("Build a world")
-    panel.root.get_by_label("The true graph").fill(WORLD)
+    panel.root.get_by_role("textbox", name="The true graph").fill(WORLD)
     panel.press("Simulate and run RCD")
     expect(panel.node("P")).to_be_visible()
     panel.press("Data")
@@ -138,7 +138,7 @@ def test_work_survives_a_rerun_a_restart_a_reload_and_a_new_server(browser, tmp_
         restore_and_check(panel := lab.show(code), *work)
         panel.root.get_by_label("Predict").uncheck()
         panel.more("Build a world")
-        expect(panel.root.get_by_label("The true graph")).to_have_value(WORLD)
+        expect(panel.root.get_by_role("textbox", name="The true graph")).to_have_value(WORLD)
         lab.page.close()
 
 

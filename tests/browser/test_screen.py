@@ -15,7 +15,7 @@ BUSIEST = (
     "panel.go_to(1 + max(range(len(t := panel.model.trace_)), "
     "key=lambda i: len(set(t[i].all_tests()))))"
 )
-STATES = (None, "knowledge", "settings", "world", "truth", "export", "kept", "data", "trust")
+STATES = (None, "knowledge", "settings", "world", "export", "kept", "data", "trust")
 
 
 def fits(panel):

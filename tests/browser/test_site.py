@@ -82,6 +82,15 @@ def test_work_survives_a_reload_without_being_saved(site, panel):
     panel.expect_step(2)
 
 
+def test_a_slider_searches_a_world_again(site, panel):
+    panel.more("Build a world")
+    board = panel.root.locator(".rcd-board")
+    expect(board).to_contain_text("Every edge is right")
+    panel.root.get_by_role("slider", name="How Gaussian").press("End")
+    expect(board).to_contain_text("look Gaussian")
+    panel.press("Steps")
+
+
 def upload_and_run(panel, file, shape):
     panel.press("Data")
     panel.upload("Upload a table", file)

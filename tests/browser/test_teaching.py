@@ -51,31 +51,36 @@ def test_a_round_of_predict_mode(lab):
     expect(panel.button("Truth")).to_be_disabled()
 
 
-def test_a_world_is_drawn_recovered_and_scored(lab):
-    panel = lab.open()
-    panel.more("Build a world")
-    box, section = (
-        panel.root.get_by_label("The true graph"),
-        panel.root.locator(".rcd-section:visible"),
-    )
+def test_a_world_is_drawn_played_with_and_scored(lab):
+    panel = lab.open("example('chain', noise='uniform')")
+    panel.more("Truth")
+    box = panel.root.get_by_role("textbox", name="The true graph")
+    board = panel.root.locator(".rcd-board")
+    expect(board).to_contain_text("Every edge is right. Found 2 of 2 arrows")
+    expect(box).to_have_value(re.compile("B -> C: 0.9"))
+    panel.scroll_into_view()
+    assert panel.in_sight(board.locator(".rcd-graph, .rcd-value"))
+
     box.fill("A -> B")
     panel.press("Add a variable")
-    section.get_by_role("button", name="Variable C").click()
-    section.get_by_role("button", name="Variable B").click()
+    board.get_by_role("button", name="Variable C").click()
+    board.get_by_role("button", name="Variable B").click()
     expect(box).to_have_value("A -> B\nC\nC -> B\n")
-    panel.press("Simulate and run RCD")
-    expect(panel.root).to_contain_text("3 variables")
-    panel.more("Truth")
-    expect(section).to_contain_text("Every edge is right")
 
-    panel.more("Build a world")
-    panel.root.get_by_label("Noise").select_option(label="gaussian")
-    panel.press("Simulate and run RCD")
-    panel.more("Truth")
-    mistake = section.get_by_role("row").filter(has_text="C → B")
+    # A hundred moves arrive at once. All but the first and the last are dropped.
+    watched = "panel._session.watch(lambda: moves.append(1), Event.ENTRY)"
+    lab.python(f"from rcd_widget.panel.session import Event; moves = []; {watched}")
+    panel.root.get_by_role("slider", name="How Gaussian").evaluate(
+        """handle => { for (let i = 0; i < 100; i += 1)
+            handle.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight" })) }"""
+    )
+    expect(board.locator(".rcd-card.rcd-is-yes")).to_have_count(2)
+    assert lab.value("len(moves)") <= 4
+    mistake = board.get_by_role("row").filter(has_text="C → B")
     expect(mistake).to_contain_text("wrong kind")
     mistake.get_by_role("button").click()
-    expect(panel.sentence).to_contain_text("Gaussian")
+    expect(board).to_be_hidden()
+    expect(panel.sentence).to_contain_text("B and C look Gaussian")
 
 
 def test_the_sweep_loads_a_run_and_stability_is_drawn(lab):

@@ -3,7 +3,8 @@ import pytest
 
 from rcd_widget import DataError, World, simulate
 from rcd_widget.worlds.shapes import SHAPES
-from rcd_widget.worlds.text import parse_world, without_arrow
+from rcd_widget.worlds.text import parse_world
+from rcd_widget.worlds.writing import without_arrow
 
 
 @pytest.mark.parametrize("detail", ["-0.8 square", "square -0.8", "-0.8 * Square", "-0.8, square"])

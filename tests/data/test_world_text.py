@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from rcd_widget import DataError, World
 from rcd_widget.notation import quote
-from rcd_widget.worlds.text import parse_world, without_arrow
+from rcd_widget.worlds.text import parse_world
+from rcd_widget.worlds.writing import without_arrow
 
 
 def test_arrows_weights_hidden_causes_and_lone_names_are_read():

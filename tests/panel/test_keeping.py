@@ -188,8 +188,8 @@ def test_typed_work_is_never_evicted(store):
 
 def test_a_panel_keeps_what_was_typed_on_any_number_of_tables(store):
     panel = typed(RCDWidget(), "D -> A  # the first")
-    panel.show("world")
     for seed in range(21):
+        panel.show("world")
         control(panel, "Seed").value = seed
         control(panel, "Simulate and run RCD").click()
     (file,) = store.glob("*.json")
@@ -251,3 +251,25 @@ def test_a_damaged_store_stops_nothing(store):
     control(panel, "Restore").click()
     assert "nobody" in on_screen(panel) and box(panel) == "A -> nobody"
     assert panel.step == len(panel.model.trace_)
+
+
+def test_restore_says_that_the_results_of_a_long_check_were_not_kept():
+    def sweep(panel):
+        panel.first_step()
+        panel.show("trust")
+        control(panel, "Run the sweep").click()
+        while control(panel, "Cancel"):
+            act(panel, type="nudge", index=0)
+
+    sweep(typed(RCDWidget(example("chain", 100)), "A -> B"))
+    panel = RCDWidget(example("chain", 100))
+    control(panel, "Restore").click()
+    assert panel.model.knowledge and "Results of the sweep are not kept" in on_screen(panel)
+    sweep(panel)
+    assert "not kept" not in on_screen(panel)
+
+
+def test_columns_that_were_adjusted_for_are_not_counted_as_left_out():
+    panel = RCDWidget(example("repeat", 100), adjust_for=["D"], exclude=["C"])
+    panel.first_step()
+    assert "2 variables (1 adjusted for, 1 left out)" in on_screen(panel)

@@ -15,7 +15,8 @@ from rcd_widget.analysis.lagged import lagged_arrows, lagged_shares
 from rcd_widget.analysis.stability import plan_resamples
 from rcd_widget.cli import main
 from rcd_widget.export.saved import SavedRun, dump_run, load_run
-from rcd_widget.worlds.text import parse_world, without_arrow
+from rcd_widget.worlds.text import parse_world
+from rcd_widget.worlds.writing import without_arrow
 
 pytestmark = pytest.mark.usefixtures("no_event_loop")
 

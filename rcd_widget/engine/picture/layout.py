@@ -63,7 +63,14 @@ def _ellipse(names: Sequence[str]) -> Layout:
 def place_hidden(layout: Layout, hidden: Sequence[str], links: Collection[Arrow]) -> Layout:
     """Add each hidden cause near its effects, but clear of the other nodes and their arrows."""
     placed = dict(layout)
-    spots = [(x / 12, y / 12) for x in range(13) for y in range(13)]
+    spots = np.array([(x / 12, y / 12) for x in range(13) for y in range(13)])
+
+    def distances(points: Iterable[Point]) -> np.ndarray:
+        return np.linalg.norm(spots[:, None] - np.reshape(list(points), (-1, 2)), axis=2)
+
+    def overlaps(points: Iterable[Point], room: float) -> np.ndarray:
+        return room - distances(points).min(axis=1, initial=room)
+
     for name in hidden:
         effects = [placed[b] for a, b in links if a == name and b in placed] or [(0.5, 0.5)]
         lines = [(placed[a], placed[b]) for a, b in links if a in placed and b in placed]
@@ -72,18 +79,11 @@ def place_hidden(layout: Layout, hidden: Sequence[str], links: Collection[Arrow]
             for (xa, ya), (xb, yb) in lines[:_MOST_LINES_AVOIDED]
             for t in range(1, 6)
         ]
-        costs = [
-            fmean(math.dist(spot, effect) ** 2 for effect in effects)
-            + 10 * _overlap(spot, placed.values(), 0.25)
-            + 2 * _overlap(spot, on_lines, 0.2)
-            for spot in spots
-        ]
-        placed[name] = spots[costs.index(min(costs))]
+        costs = (distances(effects) ** 2).mean(axis=1)
+        costs += 10 * overlaps(placed.values(), 0.25) + 2 * overlaps(on_lines, 0.2)
+        x, y = spots[costs.argmin()].tolist()
+        placed[name] = x, y
     return placed
-
-
-def _overlap(spot: Point, others: Iterable[Point], room: float) -> float:
-    return max(0.0, room - min((math.dist(spot, other) for other in others), default=room))
 
 
 def causal_order(

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from ...data.table import prepared
 from ...errors import DataError, KnowledgeError
 from .. import host
+from ..analyses import Analyses
 from ..follower import Follower
 from ..lifetime import flush_all
 from ..session import Event, Request, Session
@@ -36,11 +37,17 @@ class Keeper(Follower):
     """
 
     def __init__(
-        self, session: Session, viewer: Viewer, before_replacing: Callable[[], None]
+        self,
+        session: Session,
+        viewer: Viewer,
+        analyses: Analyses,
+        before_replacing: Callable[[], None],
     ) -> None:
         super().__init__(session)
         self.offer: Offer | None = None
         self._viewer, self._before_replacing = viewer, before_replacing
+        self._analyses = analyses
+        self._lost: tuple[Request, tuple[str, ...]] | None = None
         self._store, self._name = Store(), secrets.token_hex(8)
         self.origin = Origin()
         self._start: tuple[str, Sheet] | None = None
@@ -74,6 +81,7 @@ class Keeper(Follower):
             return None
         staged = session.staged[1] if session.staged and session.staged[0] is source else None
         sheet = Sheet(source.title, write_recipe(source), staged=staged, settings=session.settings)
+        sheet = replace(sheet, checks=self._analyses.long_checks())
         if request and not source.prepared:
             sheet = replace(sheet, preparation=request.table.preparation)
         text = request.text if request else ""
@@ -140,6 +148,12 @@ class Keeper(Follower):
             self._met.add(source.fingerprint)
             self.offer = next(filter(self._is_own, self.offers()), self.offer)
             self.session.announce(Event.STATUS)
+
+    def lost(self) -> list[str]:
+        """The long checks that restored work had, and that have not been run again."""
+        if self._lost is None or self._lost[0] is not self.session.request:
+            return []
+        return [name for name in self._lost[1] if name not in self._analyses.long_checks()]
 
     def decline(self) -> None:
         """Withdraw the offer. The work stays kept, and can be brought back later."""
@@ -209,4 +223,5 @@ class Keeper(Follower):
             session.report(error)
         else:
             session.ask(request, sheet.draft)
+        self._lost = request, sheet.checks
         self._viewer.return_to(request, sheet.bookmark)

@@ -28,6 +28,7 @@ class Sheet:
     text: str = ""
     draft: str = ""
     bookmark: Bookmark = field(default_factory=Bookmark)
+    checks: tuple[str, ...] = ()  # the names of long checks that had been run
 
     def entered(self, other: Sheet) -> Iterator[str]:
         """What was typed or chosen here, and is not in ``other``."""
@@ -77,7 +78,10 @@ class Kept:
         """
         if not self.place_only:
             return self
-        sheets = {key: replace(present, bookmark=s.bookmark) for key, s in self.sheets.items()}
+        sheets = {
+            key: replace(present, bookmark=s.bookmark, checks=s.checks)
+            for key, s in self.sheets.items()
+        }
         return replace(self, sheets=sheets)
 
     def holds(self, key: str, shown: str, present: Sheet, world: Mapping[str, Any]) -> str:
@@ -170,6 +174,7 @@ def _sheet(document: Any) -> Sheet:
         _text(document["text"]),
         _text(document["draft"]),
         bookmark,
+        tuple(map(_text, document.get("checks", ()))),
     )
 
 

@@ -147,6 +147,7 @@ class ResultSection(Section):
 
     def _show(self, asked: str) -> None:
         self._asked = asked
+        self.session.announce(Event.ENTRY)
         if asked:
             self.viewer.ask_effect(None)  # or its answer would push this out of sight
         self.refresh_if_open()

@@ -3,8 +3,10 @@
 import { drawSweep } from "./chart.js";
 import { box, checkbox, classes, html, scroller } from "./dom.js";
 import { legend } from "./edges.js";
+import { drawGate } from "./gates.js";
 import { createGraph } from "./graph.js";
 import { drawHistogram, drawPairPlot } from "./plots.js";
+import { drawTerm } from "./tooltip.js";
 
 /** @typedef {import("./dom.js").Act} Act */
 
@@ -40,15 +42,7 @@ function drawChoice({ text, options, action, label }, act) {
 function drawPart(part, act) {
   if (typeof part === "string") return part;
   const { text, action, label } = part;
-  if (part.term) {
-    const attributes = {
-      class: classes("term"),
-      tabindex: 0,
-      "data-term": part.term,
-      "data-key": part.term,
-    };
-    return html("span", attributes, text, part.sub && html("sub", {}, part.sub));
-  }
+  if (part.term) return drawTerm(part);
   if (part.bars) return drawHistogram(part, act);
   if (part.options) return drawChoice(part, act);
   if ("checked" in part) {
@@ -132,11 +126,16 @@ const BLOCKS = {
     graph.update(block);
     const roles = block.nodes.some((node) => node.hidden) ? [["is-hidden", "not observed"]] : [];
     return box(
-      `figure ${block.nodes.length > 24 ? "is-tall" : ""}`,
+      `figure ${block.nodes.length > 14 ? "is-tall" : block.nodes.length > 6 ? "is-busy" : ""}`,
       graph.element,
       legend(block.edges, [], roles),
     );
   },
+  tests: ({ gates }) =>
+    box(
+      "pair-tests is-short",
+      gates.map((gate) => drawGate(gate, { minor: !gate.cards.length, plain: true })),
+    ),
   sweep: drawSweep,
   scatter: drawPairPlot,
 };

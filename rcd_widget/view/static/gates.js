@@ -1,8 +1,8 @@
 // The evidence of a step: each test against its alpha. See view/gates.py.
 
-import { drawParts } from "./blocks.js";
 import { box, classes, html } from "./dom.js";
 import { drawScatter } from "./scatter.js";
+import { drawTerm } from "./tooltip.js";
 
 const ANSWERS = { yes: "✓ yes", no: "✗ no", best: "best" };
 const percent = (share) => `${(share * 100).toFixed(1)}%`;
@@ -58,12 +58,13 @@ function drawCard(card, { secret, ranked }) {
 
 /**
  * @param {object} gate
- * @param {{number: number | false, secret: boolean, ranked: boolean, minor: boolean}} options
+ * @param {{number: number | false, secret: boolean, ranked: boolean, minor: boolean,
+ *   plain?: boolean}} options `plain` is for a place with no glossary.
  *   `secret` withholds every conclusion. A `minor` gate may shrink to a line, for the plots' sake.
  */
 export function drawGate(gate, options) {
   const hint = (text, term) =>
-    html("span", { class: classes("hint") }, drawParts([{ text, term }]));
+    html("span", { class: classes("hint") }, options.plain ? text : drawTerm({ text, term }));
   return html(
     "section",
     { class: classes("gate", gate.cards.length > 0 && "has-cards", options.minor && "is-minor") },

@@ -2,6 +2,15 @@
 
 import { classes, html } from "./dom.js";
 
+/** Text that explains itself. */
+export const drawTerm = ({ text, term, sub }) =>
+  html(
+    "span",
+    { class: classes("term"), tabindex: 0, "data-term": term, "data-key": term },
+    text,
+    sub && html("sub", {}, sub),
+  );
+
 /**
  * @param {HTMLElement} root
  * @param {string} key Elements with a `data-` attribute of this name get a tip.
