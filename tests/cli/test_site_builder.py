@@ -1,6 +1,7 @@
 """What `rcd-widget site` does to a folder. The site itself is tested in a browser."""
 
 import json
+import os
 import subprocess
 import sys
 import zipfile
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from rcd_widget.cli.site import lite, run_site
-from rcd_widget.cli.site.runtime import PROVIDED, runtime_files
+from rcd_widget.cli.site.runtime import PROVIDED, TESTED_RELEASE, runtime_files
 from rcd_widget.cli.site.wheels import distributions, pack
 
 
@@ -128,6 +129,17 @@ def test_a_pyodide_that_would_not_run_is_refused(tmp_path):
     write(tmp_path / "six.whl")
     left_out = {*tmp_path.iterdir()} - {*runtime_files(tmp_path, "3.14")}
     assert left_out == {tmp_path / "private.txt"}
+
+
+def test_the_default_pyodide_suits_the_kernel():
+    assert TESTED_RELEASE.partition(".")[0] == lite.python_version().replace(".", "")
+
+
+@pytest.mark.skipif(not os.environ.get("RCD_PYODIDE"), reason="RCD_PYODIDE is not set")
+def test_the_default_pyodide_is_the_one_that_the_browser_tests_run_on():
+    files = runtime_files(Path(os.environ["RCD_PYODIDE"]), lite.python_version())
+    (loader,) = (file for file in files if file.name == "pyodide.mjs")
+    assert f'"{TESTED_RELEASE}"' in loader.read_text(encoding="utf-8")
 
 
 def test_a_missing_extra_is_named_before_anything_is_written(monkeypatch, tmp_path):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..launcher import STARTER, LaunchError
-from .runtime import AT_START
+from .runtime import AT_START, DEFAULT_URL
 
 _BUILDERS = ("jupyterlite-core", "jupyter-server", "packaging")
 _EXTENSIONS = {
@@ -75,7 +75,10 @@ def build(scratch: Path, contents: Mapping[str, Path], runtime: Sequence[Path]) 
 
     # All of it loads as the kernel starts, so no notebook has to install anything.
     packages = [*AT_START, *(f"{_KERNEL_TO_ROOT}/{_WHEELS}/{wheel.name}" for wheel in wheels)]
-    kernel: dict[str, Any] = {"loadPyodideOptions": {"packages": packages}}
+    kernel: dict[str, Any] = {
+        "pyodideUrl": DEFAULT_URL,
+        "loadPyodideOptions": {"packages": packages},
+    }
     if runtime:
         kernel |= {"pyodideUrl": "./static/pyodide/pyodide.mjs", "disablePyPIFallback": True}
     page = {

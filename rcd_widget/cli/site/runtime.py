@@ -3,6 +3,11 @@
 import json
 from pathlib import Path
 
+# A site with no copy of its own loads the release that the browser tests run on. JupyterLite's
+# default changes with its own releases.
+TESTED_RELEASE = "314.0.3"
+DEFAULT_URL = f"https://cdn.jsdelivr.net/pyodide/v{TESTED_RELEASE}/full/pyodide.mjs"
+
 # Compiled, or needed by Pyodide's own packages, so these are never packed from this machine.
 AT_START = ("numpy", "pandas", "scipy", "matplotlib", "packaging", "typing-extensions")
 _FOR_THE_KERNEL = ("ipython", "jedi", "micropip", "traitlets")
