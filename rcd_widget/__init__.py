@@ -1,6 +1,15 @@
 """Repetitive causal discovery (RCD), one step at a time.
 
 The names in ``__all__`` are the public interface. Submodules are internal and may change.
+
+To cite the method, give this paper, and name the release that ``__version__`` holds:
+
+    Maeda, T. N. and Shimizu, S. (2020). RCD: Repetitive causal discovery of linear non-Gaussian
+    acyclic models with latent confounders. Proceedings of the 23rd International Conference on
+    Artificial Intelligence and Statistics, PMLR 108, 735–745.
+
+The rules ``"refined"`` and ``"curved"`` go beyond that paper. :meth:`RCD.report` writes a paragraph
+on the methods of a run, which says so.
 """
 
 from __future__ import annotations
@@ -8,6 +17,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._version import __version__ as __version__
 from .engine.knowledge import Knowledge
 from .errors import DataError, DataWarning, KnowledgeError, KnowledgeWarning
 from .estimator.model import RCD

@@ -33,7 +33,7 @@ create_environment() {
 use_environment() {
     # The stamp is written last, so an interrupted install is done again.
     stamp=$venv/.installed-$1
-    wanted=$(printf '%s\n' "$root" "$venv" && cat "$root/pyproject.toml")
+    wanted=$(printf '%s\n' "$root" "$venv" && cat "$root/pyproject.toml" "$root/rcd_widget/_version.py")
     if ! is_recent_python "$venv/bin/python" || [ "$wanted" != "$(cat "$stamp" 2>/dev/null)" ]; then
         "$venv/bin/python" -m pip --version >/dev/null 2>&1 && is_recent_python "$venv/bin/python" ||
             create_environment

@@ -2,10 +2,10 @@
 
 import argparse
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
+from .._version import __version__
 from ..engine.rules import RULES
 from ..engine.settings import INDEPENDENCE_MEASURES, Settings
 from ..stats.kernel.bandwidth import BW_METHODS
@@ -47,7 +47,7 @@ def parse_launch(arguments: Sequence[str]) -> tuple[Path | None, list[str]]:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=version("rcd-widget"))
+    parser.add_argument("--version", action="version", version=__version__)
     files: list[str] = []
     options: list[str] = []
     wants_value = False

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from .. import limits
+from .._version import __version__
 from ..analysis.alphas import SweepPoint
 from ..analysis.stability import Stability
 from ..engine.graph import Arrow, Graph
@@ -44,13 +45,14 @@ from .typed_json import from_json
 
 SUFFIX = ".rcd"
 FORMAT = "rcd-widget run"
-VERSION = 2
+VERSION = 3
 # Packed arrays are tiny beside the objects they become, so their bytes alone bound too little.
 MAX_OBJECTS = 10_000_000
 MAX_NUMBERS = 120_000_000
 _STEPS = "steps/"
-_UPGRADE = "Upgrade with: pip install --upgrade rcd-widget"
-# What a file of version 1 would have said. Its data were used as they came.
+_UPGRADE = "Get a newer release, and run `pip install .` in its folder."
+# What a file of version 1 would have said. Its data were used as they came. Version 2 needs no such
+# list, since every key that version 3 added has a default in the manifest.
 _UNPREPARED = {
     "preparation": {},
     "read_options": {},
@@ -127,7 +129,8 @@ def dump_run(saved: SavedRun) -> bytes:
         if timeline.history is not None:
             arrays["history"] = timeline.history.reshape(len(table.values), -1)
     arrays |= {_STEPS + key: array for key, array in steps.arrays.items()}
-    content = pack_archive({"format": FORMAT, "version": VERSION, **manifest.to_json()}, arrays)
+    header = {"format": FORMAT, "version": VERSION, "saved_by": __version__}
+    content = pack_archive(header | manifest.to_json(), arrays)
     _check_file_size(len(content))
     return content
 
@@ -202,9 +205,11 @@ def _load(archive: Archive) -> SavedRun:
     if type(version) is not int or version < 1:
         raise DamageError('its "version" is not the number of a format')
     if version > VERSION:
+        release = document.get("saved_by")
+        named = f" ({release[:20]!r})" if isinstance(release, str) else ""
         raise DataError(
-            f"The run was saved by a newer release, in format version {version}. This one reads "
-            f"up to version {VERSION}. {_UPGRADE}"
+            f"The run was saved by a newer release{named}, in format version {version}. This one, "
+            f"{__version__}, reads up to version {VERSION}. {_UPGRADE}"
         )
     manifest = from_json(document | _UNPREPARED if version == 1 else document, Manifest)
     row_numbers = archive.array("rows", dimensions=1) if version > 1 else None

@@ -23,7 +23,9 @@ esac
 def checkout(tmp_path):
     root = tmp_path / "my checkout"
     shutil.copytree(Path(__file__).resolve().parents[2] / "scripts", root / "scripts")
-    (root / "pyproject.toml").write_text("one")
+    (root / "rcd_widget").mkdir()
+    for name in ("pyproject.toml", "rcd_widget/_version.py"):
+        (root / name).write_text("one")
     (tmp_path / "python").write_text(STAND_IN)
     (tmp_path / "python").chmod(0o755)
     return root
@@ -50,8 +52,9 @@ def test_start_installs_once_and_again_when_the_project_changes(checkout):
     assert calls.endswith("rcd-widget a.csv --no-browser\n")
     assert (checkout / ".venv").is_dir()
     assert "pip install" not in run(checkout, "start")[1]
-    (checkout / "pyproject.toml").write_text("two")
-    assert "pip install" in run(checkout, "start")[1]
+    for name in ("pyproject.toml", "rcd_widget/_version.py"):
+        (checkout / name).write_text("two")
+        assert "pip install" in run(checkout, "start")[1]
 
 
 def test_an_interrupted_install_is_done_again(checkout):

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from rcd_widget import example
+from rcd_widget import RCD, __version__, example
+from rcd_widget.cli.arguments import parse_launch
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -33,6 +34,14 @@ def test_the_wheel_holds_the_static_files_and_notebooks(source, packed, installe
     files = [path for path in files if ".ipynb_checkpoints" not in path.parts]
     assert files
     assert [path for path in files if not (installed / packed / path).is_file()] == []
+
+
+def test_the_wheel_the_command_and_the_report_name_one_version(installed, capsys):
+    assert (installed / f"rcd_widget-{__version__}.dist-info").is_dir()
+    with pytest.raises(SystemExit):
+        parse_launch(["--version"])
+    assert capsys.readouterr().out == f"{__version__}\n"
+    assert f"rcd-widget {__version__}" in RCD().fit(example("chain", 100).data).report().html()
 
 
 def test_the_wheel_works_outside_the_checkout(installed, tmp_path):

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rcd_widget import RCD, DataError, Knowledge, example
+from rcd_widget import RCD, DataError, Knowledge, __version__, example
 from rcd_widget.data.cautions import Kind
 from rcd_widget.data.preparation import Preparation
 from rcd_widget.engine.evidence import SampleEvidence
@@ -22,6 +22,7 @@ from rcd_widget.export.tables import edge_table, test_table
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version_1.rcd"
 VERSION_2 = VERSION_1.with_name("version_2.rcd")
+VERSION_3 = VERSION_1.with_name("version_3.rcd")
 
 
 def test_everything_comes_back_and_no_test_is_run(
@@ -92,12 +93,28 @@ def test_the_version_1_fixture_opens():
     assert test.p_value == pytest.approx(0.76376906)
 
 
-def test_a_version_1_run_counts_as_unprepared_and_saves_as_the_current_version():
-    opened = load_run(VERSION_1)
-    assert opened.run.table.preparation == Preparation()
-    again = load_run(dump_run(opened))
+def test_a_version_1_run_counts_as_unprepared():
+    table = load_run(VERSION_1).run.table
+    assert table.preparation == Preparation()
+    assert table.source_rows.tolist() == list(range(1, 201))
+
+
+@pytest.mark.parametrize("version", range(1, saved.VERSION + 1))
+def test_every_version_saves_as_the_current_one_and_loses_nothing(version):
+    fixture = VERSION_1.with_name(f"version_{version}.rcd")
+    opened, before = load_run(fixture), json.loads(members(fixture)["run.json"])
+    content = dump_run(opened)
+    again, after = load_run(content), json.loads(members(io.BytesIO(content))["run.json"])
+    assert before["version"] == version
+    assert (after["version"], after["saved_by"]) == (saved.VERSION, __version__)
+    # The other keys describe the file, or have gained entries that hold their defaults.
+    grown = {"version", "saved_by", "vocabularies", "step_arrays", "truth", "cautions"}
+    assert [key for key in before.keys() - grown if after[key] != before[key]] == []
+    assert again.truth == opened.truth
+    assert again.run.table.cautions == opened.run.table.cautions
     assert list(again.run.trace) == list(opened.run.trace)
-    assert again.run.table.source_rows.tolist() == list(range(1, 201))
+    assert again.run.table.to_frame().equals(opened.run.table.to_frame())
+    assert again.run.table.source_rows.tolist() == opened.run.table.source_rows.tolist()
 
 
 def test_the_version_2_fixture_opens():
@@ -123,8 +140,25 @@ def test_the_version_2_fixture_opens():
     assert opened.run.knowledge == Knowledge(tiers=["A", ["B", "収入"]])
 
 
-def test_later_additions_to_version_2_are_ignored():
-    contents = members(VERSION_2)
+def test_the_version_3_fixture_opens():
+    opened = load_run(VERSION_3)
+    run, table = opened.run, opened.run.table
+    assert (opened.title, opened.asked) == ("Version 3", (("treat", "収入"),))
+    assert run.knowledge == Knowledge.parse("randomised: treat; * -/-> age; 収入 -/-> *")
+    assert opened.knowledge_text.endswith("# don't know: age, B")
+    assert run.trace.indices_of(Verdict.RANDOMISED_EFFECT)
+    assert table.preparation == Preparation(time="week", unit="firm", season=4, lags=1)
+    assert table.timeline.history.shape == (238, 2, 4)
+    assert np.bincount(table.timeline.units).tolist() == [119, 119]
+    assert opened.truth.lagged == {("B", "B", 1): 0.5}
+    assert len(opened.stability._graphs) == opened.stability.fitted == 3
+    assert opened.stability.frequency("treat", "B").forward == 1
+    edges = edge_table(run).query("lag == 1")
+    assert ("B", "B") in set(zip(edges.source, edges.target, strict=True))
+
+
+def test_later_additions_to_the_current_version_are_ignored():
+    contents = members(VERSION_3)
     manifest = json.loads(contents["run.json"]) | {"novelty": [1]}
     manifest["cautions"][0]["kind"] = "novel"
     later = zipped({**contents, "run.json": json.dumps(manifest), "novelty.npy": b""})
@@ -174,7 +208,8 @@ def with_array(key, edit):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 3, "names": None}, "newer release.*pip install"),
+        ({"version": saved.VERSION + 1, "names": None}, "newer release, in.*pip install"),
+        ({"version": saved.VERSION + 1, "saved_by": "9.1"}, r"newer release \('9.1'\)"),
         ({"settings": {"novelty": 1}}, "setting 'novelty'.*pip install"),
         ({"vocabularies": {}}, "not there"),
         ({"format": "other"}, "not a saved run"),

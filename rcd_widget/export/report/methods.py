@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from importlib.metadata import PackageNotFoundError, version
-
+from ..._version import __version__
 from ...data.phrases import count
 from ...engine.run import Run
 
@@ -46,7 +45,8 @@ def methods(run: Run) -> str:
     independent = "errors that are independent over time" if lags else "independent rows"
     sentences = [
         f"We searched {variables} variables and {rows:,} rows for causal structure with repetitive "
-        f"causal discovery (RCD; Maeda and Shimizu, 2020), as implemented in {_program()}.",
+        "causal discovery (RCD; Maeda and Shimizu, 2020), as implemented in "
+        f"rcd-widget {__version__}.",
         f"The model assumes {independent}, {form}, no cycles and {noise}, and allows hidden "
         "common causes.",
         f"A vector autoregression with {count(lags, 'lag')} was fitted by least squares, and its "
@@ -70,10 +70,3 @@ def methods(run: Run) -> str:
         "are tentative.",
     ]
     return " ".join(filter(None, sentences))
-
-
-def _program() -> str:
-    try:
-        return f"rcd-widget {version('rcd-widget')}"
-    except PackageNotFoundError:  # run from a checkout
-        return "rcd-widget"
