@@ -36,7 +36,8 @@ _KNOWN: WeakKeyDictionary[Table, dict[bool, Unaided]] = WeakKeyDictionary()
 class Weight(NamedTuple):
     """``lead`` is in nats, over the reverse arrow or no edge, whichever is nearer.
 
-    The p-values are of independence between cause and residual, as drawn and reversed.
+    It is 0 if a hidden cause scores better than the arrow. The p-values are of independence between
+    cause and residual, as drawn and reversed.
     """
 
     lead: float
@@ -99,6 +100,8 @@ class Unaided:
         if not weight.firm:
             return weight
         gains = self._climb.gains((a, b))
+        if gains.get(Hypothesis.HIDDEN_CAUSE, 0) > 0:
+            return weight._replace(lead=0.0)
         rivals = (-gains[h] for h in (Hypothesis.BACKWARD, Hypothesis.NO_EDGE) if h in gains)
         return weight._replace(lead=min([weight.lead, *rivals]))
 

@@ -7,6 +7,7 @@ from functools import partial
 import ipywidgets as widgets
 
 from ..analysis.effects import paths_of
+from ..view.asking import without_pair
 from ..view.blocks import button, text
 from ..view.contradictions import leading
 from ..view.cursor import BUTTONS, KEYS, RARE_MOVES, SPEEDS
@@ -113,7 +114,7 @@ class Player(Part):
     def _headline(self, frames: Frames) -> Headline:
         findings = self._analyses.findings
         usual = headline(findings, frames.run.finished, self._results.actionable())
-        return leading(frames.run, usual) if findings else usual
+        return leading(frames.run, findings, usual) if findings else usual
 
     def _draw(self) -> None:
         viewer, findings = self.viewer, self._analyses.findings
@@ -130,6 +131,7 @@ class Player(Part):
             "missed": viewer.missed(),
             "tool": viewer.tool,
             "editing": self._knowledge.is_open,
+            "asked": self._knowledge.asked,
             "following": viewer.following,
             "delay": SPEEDS[viewer.speed] if viewer.playing else 0,
         }
@@ -137,6 +139,9 @@ class Player(Part):
         if in_result and findings and (question := viewer.question):
             paths = paths_of(frames.run, *question)
             drawing, view["roles"] = with_paths(drawing, paths), roles(question, paths)
+        if asked := view["asked"]:
+            drawing = without_pair(drawing, frames.run.table.names, asked)
+            view["layout"] = viewer.layout  # Result's puts causes above their effects
         self.stage.show(view, frames.outline, drawing)
         mark(self._root, "has-why", view["why"] is not None)
         mark(self._root, "has-change", bool(view["notice"]))

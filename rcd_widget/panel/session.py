@@ -26,6 +26,7 @@ from ..engine.steps import Step
 from ..engine.work import Share
 from ..errors import KnowledgeError
 from ..estimator.model import RCD
+from ..view.asking import skipped_in
 from ..view.changes import what_changed
 from ..view.frames import Frames
 from ..view.shapes import Block
@@ -89,7 +90,9 @@ class Result:
         return result_layout(self.run.graph)
 
     def new_model(self) -> RCD:
-        return RCD._from_run(self.run, self.evidence)
+        model = RCD._from_run(self.run, self.evidence)
+        model._skipped = skipped_in(self.request.text, self.run.table.names)
+        return model
 
 
 def describe(error: Exception) -> str:
@@ -212,6 +215,13 @@ class Session:
             report = partial(self._tell, request, evidence, search)
             self._job = self.worker.start(Job(search.work(), done, self._fail, report))
             self.announce(Event.REQUEST, Event.STATUS)
+
+    def reword(self, request: Request) -> None:
+        """Take a request that differs from the result's only in its text, with no new search."""
+        with self.lock:
+            assert self.result is not None
+            self._adopt(request, request.text)
+            self._show(replace(self.result, request=request, change=()), Event.REQUEST)
 
     def restore(self, request: Request, run: Run, draft: str) -> None:
         """Show a finished run, computing no test."""

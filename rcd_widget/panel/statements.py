@@ -48,7 +48,8 @@ class KnowledgeEditor:
         if new_text == request.text == draft and not session.stale:
             return
         self.left_out = ()
-        session.ask(wanted)
+        same = vars(wanted.knowledge) == vars(request.knowledge) and not session.stale
+        (session.reword if same else session.ask)(wanted)
         # Undo brings back a draft that this edit replaced, and not one that it merely applied.
         self.history.undo.append((request.text, request.text if draft == new_text else draft))
         self.history.redo.clear()

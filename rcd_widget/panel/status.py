@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import ipywidgets as widgets
 
-from ..analysis.knowledge_check import contradictions
 from ..data.phrases import count, series
 from ..data.table import Table
-from ..engine.work import finish
 from ..view.blocks import button, styled, text
 from ..view.shapes import Part as Words
 from .controls import Part, classed, line_up, reveal, sized
@@ -86,8 +84,8 @@ class Status(Part):
                 " · ",
                 button(label, {"type": "view", "name": "result"}, style="link caution"),
             ]
-        judged = session.result if session.findings and not self.viewer.predicting else None
-        if judged and (wrong := finish(contradictions(judged.run))):
+        wrong = session.findings.contradictions if session.findings else ()
+        if wrong and not self.viewer.predicting:
             label = f"✗ {len(wrong)} contradicted"
             words += [" · ", button(label, {"type": "view", "name": "result"}, style="link bad")]
         cautions = session.result.run.cautions if session.result else ()

@@ -29,7 +29,7 @@ def question_blocks(question: OpenQuestion, table: Table) -> list[Block]:
     }
     reply: Action = {"type": "reply", "pair": [question.a, question.b]}
     buttons = [button(words, {**reply, "kind": kind}) for kind, words in answers.items()]
-    advice = "Answer from what you know, not from the plot. An effect may be indirect."
+    advice = "Answer from what you know, not from the plot. Indirect effects count."
     return [
         text(f"Does {a} affect {b}, or the reverse, or neither?", style="heading"),
         text(*joined(buttons, " "), style="replies"),

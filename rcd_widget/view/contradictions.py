@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..analysis.findings import Findings
 from ..analysis.knowledge_check import Contradiction, contradictions, settled_pairs
 from ..data.phrases import count, series
 from ..engine.run import Run
@@ -34,17 +35,17 @@ def in_words(run: Run) -> list[str]:
     ]
 
 
-def leading(run: Run, usual: Headline) -> Headline:
+def leading(run: Run, findings: Findings, usual: Headline) -> Headline:
     """A contradicted statement takes the headline, and `knowledge_blocks` shows ``usual``."""
-    if not (wrong := finish(contradictions(run))):
+    if not (wrong := findings.contradictions):
         return usual
     return {"label": "Contradicted", "tone": "no", "blocks": [text(*_parts(wrong[0], run))]}
 
 
-def knowledge_blocks(run: Run, usual: Headline) -> list[Block]:
+def knowledge_blocks(run: Run, findings: Findings, usual: Headline) -> list[Block]:
     """What comes first beside the graph."""
     blocks: list[Block] = []
-    if wrong := finish(contradictions(run)):
+    if wrong := findings.contradictions:
         also = styled("Also contradicted: ", "bad")
         blocks += [text(also, *_parts(found, run)) for found in wrong[1:_MOST_SHOWN]]
         if (more := len(wrong) - _MOST_SHOWN) > 0:
@@ -65,7 +66,7 @@ def knowledge_blocks(run: Run, usual: Headline) -> list[Block]:
 def _parts(found: Contradiction, run: Run) -> list[Part]:
     said = str(found.statement)
     withdraw: Action = {"type": "drop", "statement": said}
-    links = [" See ", *step_links(found.steps, 2), "."] if found.steps else []
+    links = [" See ", *step_links(found.steps, 2)] if found.steps else []
     return [
         "You said ",
         styled(shorten(said), "code strong"),

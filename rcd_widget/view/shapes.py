@@ -334,6 +334,7 @@ class View(TypedDict):
     missed: Sequence[tuple[int, Question]]  # those answered wrongly, by step, for the review
     tool: str  # what picking two variables does: "why", "ancestor" or "not-ancestor"
     editing: bool  # whether the sets M are being edited
+    asked: tuple[str, str] | None  # the pair that the user is being asked about
     following: str | None  # the variable whose steps alone are visited
     delay: int  # milliseconds a step while playing, and otherwise 0
 

@@ -88,3 +88,21 @@ def test_m_and_tiers_are_edited_by_keyboard_without_setting_off_the_notebook(lab
         lab.page.keyboard.press(key)
     panel.press("all the rest")
     expect(box).to_have_value("x1 -> x2\ntiers: x0 < x1, x2\n")
+
+
+def test_a_question_is_answered_and_a_wrong_statement_withdrawn(lab):
+    panel = lab.open("example('repeat', seed=18), knowledge='C -> B', view='result'")
+    expect(panel.sentence).to_contain_text("You said C -> B")
+    panel.press("Withdraw C -> B")
+    expect(panel.root).to_contain_text("Model fit")
+
+    panel.press("Prior knowledge")
+    panel.press("Questions")
+    expect(panel.root).to_contain_text("Does A affect B, or the reverse, or neither?")
+    expect(panel.root.get_by_role("img", name="B against A")).to_be_visible()
+    expect(panel.graph.locator("[data-from=A][data-to=B]")).to_have_count(0)
+    panel.press("I don't know")
+    panel.press("D affects A")
+    expect(panel.root).to_contain_text("became D → A")
+    expect(panel.button("Remove D as an ancestor of A")).to_be_visible()
+    assert lab.value("str(panel.knowledge)") == "D -> A"

@@ -9,6 +9,7 @@ import json
 import numpy as np
 
 from rcd_widget import RCD, alpha_sweep, example, hsic_test, score, stability, total_effects
+from rcd_widget.analysis.knowledge_check import settled_pairs
 from rcd_widget.engine.history import History
 from rcd_widget.engine.steps import Hypothesis, Stage, Status, Verdict
 from rcd_widget.view.truth import cause_of
@@ -179,10 +180,14 @@ def prior_knowledge(lesson, text):
     data = lesson.unlucky.data
     assert hsic_test(data.D, data.A - lesson.unlucky.truth.weights["D", "A"] * data.D)[1] > 0.01
     assert 3 in blamed_steps(panel.model, lesson.unlucky.truth)
+    assert [(one.a, one.b) for one in panel.model.questions(2)] == [("A", "B"), ("A", "D")]
     panel.knowledge = "D -> A"
     assert edges(panel.model) == REPEAT
     panel.knowledge = "tiers: D < A, B, C"
     assert edges(panel.model) == spoiled
+    assert len(settled_pairs(panel.model.run_)) == 1
+    panel.configure(rules="refined")
+    assert edges(panel.model) == REPEAT
 
     wrong = lesson.wrong
     assert "B → A" in edges(wrong.model)

@@ -72,6 +72,7 @@ def test_a_contradicted_statement_leads_the_result_and_is_withdrawn_there():
     assert headline["label"] == "Contradicted"
     assert "A ↔ C" in str(headline["blocks"])
     assert "1 contradicted" in on_screen(panel)
+    assert "Model fit: good" not in on_screen(panel)
     act(panel, **next(p["action"] for p in headline["blocks"][0]["parts"] if "Withdraw" in str(p)))
     assert str(panel.model.graph_) == "B → C\nA ↔ B"
     assert view(panel)["result"]["label"] == "Model fit: good"
@@ -91,3 +92,29 @@ def test_a_randomised_variable_that_is_related_to_an_earlier_one_is_seen_in_the_
     panel = RCDWidget(example("chain"), knowledge="randomised: B; tiers: A < B", view="result")
     panel.model  # noqa: B018
     assert "B is related to A, which it cannot affect" in on_screen(panel)
+
+
+def test_questions_come_one_at_a_time_and_skips_are_kept(tmp_path):
+    panel = RCDWidget(example("repeat", seed=18))
+    panel.last_step()
+    panel.show("knowledge")
+    control(panel, "Questions").value = True
+    first, second = panel.model.questions(2)
+    assert f"Does {first.a} affect {first.b}, or the reverse, or neither?" in on_screen(panel)
+    run = panel.model.run_
+    press(panel, "I don't know")
+    assert panel.model.run_ is run
+    assert panel.model.questions(1) == [second]
+    assert view(panel)["asked"] == [second.a, second.b]
+    assert RCDWidget.load(panel.save(tmp_path / "run.rcd")).model.questions(1) == [second]
+
+    press(panel, "Neither")
+    assert str(panel.model.knowledge) == f"{second.a} -/-> {second.b}\n{second.b} -/-> {second.a}"
+    assert "What changed" in on_screen(panel)
+    control(panel, "Undo").click()
+    control(panel, "Undo").click()
+    assert panel.model.questions(1) == [first]
+
+    while panel.model.questions():
+        press(panel, "I don't know")
+    assert "nothing left to ask" in on_screen(panel)

@@ -1,4 +1,4 @@
-"""Prior knowledge: typed, arranged in tiers, or clicked on the graph and in the sets M."""
+"""Prior knowledge: typed, arranged in tiers, asked for, or clicked on the graph and in M."""
 
 from __future__ import annotations
 
@@ -7,8 +7,11 @@ from functools import partial
 
 import ipywidgets as widgets
 
+from ...analysis.asking import open_questions
 from ...data.shaping import oriented
+from ...engine.graph import Arrow
 from ...engine.knowledge import Knowledge, Randomised, read_knowledge_for
+from ...view.asking import question_blocks, skipped_in, statements_for, with_skip
 from ...view.blocks import bullets, text
 from ...view.knowledge import KINDS, findings_table
 from ...view.shapes import Action, Block
@@ -27,7 +30,11 @@ _TOOLS = [
     ("click A, then B: A ↛ B", "not-ancestor"),
     ("click two to ask why", "why"),
 ]
-_PAGES = {"text": "Statements", "tiers": "Tiers and randomised"}
+_NO_MORE = (
+    "There is nothing left to ask: you have answered or skipped each related pair, or your "
+    "statements bear on it already. They are all listed under Statements."
+)
+_PAGES = {"text": "Statements", "tiers": "Tiers and randomised", "questions": "Questions"}
 
 
 class KnowledgeSection(Section):
@@ -39,6 +46,7 @@ class KnowledgeSection(Section):
         self.editor = KnowledgeEditor(session)
         self._in_box = ""
         self._page = "text"
+        self.asked: Arrow | None = None  # the pair of the question on show
         viewer.edit_knowledge = self.guarded(self._edit)
 
     def build(self) -> Sequence[widgets.Widget]:
@@ -56,6 +64,7 @@ class KnowledgeSection(Section):
         tool = widgets.Dropdown(description="On the graph", options=_TOOLS, layout=sized(21))
         self._tool = self.on(tool, self.viewer.set_tool)
         self._tiers, self._findings = self.blocks(), self.blocks()
+        self._question = classed(self.blocks(), "plot")
         self._buttons = line_up(
             self._apply_button,
             self.button("Clear", lambda: editor.apply("")),
@@ -63,9 +72,11 @@ class KnowledgeSection(Section):
             self._tool,
         )
         top = line_up(*self._tabs.values(), self._undo_button, self._redo_button)
-        return [top, self._box, self._buttons, self.problem_line(), self._tiers, self._findings]
+        rest = self._tiers, self._question, self._findings
+        return [top, self._box, self._buttons, self.problem_line(), *rest]
 
     def set_open(self, is_open: bool) -> None:
+        self.asked = None
         super().set_open(is_open)
         self.viewer.set_tool(self._tool.value if is_open else "why")
 
@@ -89,9 +100,27 @@ class KnowledgeSection(Section):
             names = request.table.names
             randomised = randomised_blocks(request.knowledge.randomised, names)
             self._tiers.show(*randomised, *tier_blocks(self.editor.tiers, names))
-        blocks = self._standings(request)
+        self._ask(request if page == "questions" else None)
+        blocks = [] if page == "questions" else self._standings(request)
         self._findings.show(*blocks)
         reveal(self._findings, bool(blocks))
+
+    def _ask(self, request: Request | None) -> None:
+        result, before = self.session.result, self.asked
+        blocks: list[Block] = []
+        if request and result and not self.session.stale:
+            skipped = skipped_in(request.text, request.table.names)
+            question = next(iter(open_questions(result.run, 1, skipped)), None)
+            self.asked = (question.a, question.b) if question else None
+            blocks = question_blocks(question, request.table) if question else [text(_NO_MORE)]
+        elif request:
+            blocks = [text("The next question comes once the search has finished.", style="hint")]
+        else:
+            self.asked = None
+        self._question.show(*blocks)
+        reveal(self._question, request is not None)
+        if self.asked != before:
+            self.session.announce(Event.VIEW)
 
     def _standings(self, request: Request) -> list[Block]:
         session, knowledge = self.session, request.knowledge
@@ -150,6 +179,10 @@ class KnowledgeSection(Section):
                 for statement in editor.request.knowledge.statements:
                     if str(statement) == said:
                         editor.withdraw(statement)
+            case {"type": "reply", "kind": "unknown", "pair": [a, b]} if (a, b) == self.asked:
+                editor.apply(with_skip(self.session.draft, a, b))
+            case {"type": "reply", "kind": kind, "pair": [a, b]} if (a, b) == self.asked:
+                editor.state(*statements_for(kind, a, b))
             case {"type": "randomise", "value": name}:
                 editor.state(Randomised(name))
             case {"type": "unrandomise", "value": name}:

@@ -86,7 +86,7 @@ class ResultSection(Section):
         if result and analyses.findings:
             usual = headline(analyses.findings, True, self.actionable())
             blocks = self._asked_for(result) or [
-                *knowledge_blocks(result.run, usual),
+                *knowledge_blocks(result.run, analyses.findings, usual),
                 *verdict_blocks(analyses.findings, self.actionable()),
             ]
             running = self._task is not None and self._task.running

@@ -130,10 +130,10 @@ export function createGraphPane(act, resize, options) {
       label: outline.labels[i],
       x: layout[name][0],
       y: layout[name][1],
-      role: result ? parts.get(name) : role(name),
+      role: result ? parts.get(name) : !view.asked && role(name),
     }));
     const shown = finder.narrow(nodes, drawing.edges);
-    const asked = (name) => name === shown.found || view.why?.pair.includes(name);
+    const asked = (name) => name === shown.found || (view.why?.pair ?? view.asked)?.includes(name);
     const final = result || (outline.finished && frame.index === outline.count - 1 && !secret);
     graph.update({
       label: final ? "The final graph" : "The graph so far",

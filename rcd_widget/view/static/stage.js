@@ -64,6 +64,7 @@ export function createStage(act) {
     );
     flag("result", Boolean(view.result));
     flag("editing", Boolean(view.editing));
+    flag("asking", Boolean(view.asked));
     flag("predicting", Boolean(view.answers));
     timeline.update(outline, frame.index, Boolean(view.answers));
     const opens = frame.index === 0 && !view.result && !view.answers;
