@@ -4,7 +4,14 @@ from typing import Any
 
 
 class DataError(ValueError):
-    """A table or file cannot be used. The message names the cause and the way out."""
+    """A table or file cannot be used. The message names the cause and the way out.
+
+    Attributes
+    ----------
+    caution
+        If preparing the table differently would help, the message as data, with its ``remedies``.
+        Otherwise ``None``.
+    """
 
     # Where preparing the table differently would help: a Caution, with the remedies as data.
     caution: Any = None

@@ -22,7 +22,21 @@ EXPONENTS = range(1, 26)
 
 @dataclass(frozen=True)
 class SweepPoint:
-    """The result with ``ind_alpha`` = 0.1^k. ``arrows`` and ``confounded`` are counts."""
+    """The result of the search at one level of the independence test.
+
+    Attributes
+    ----------
+    k
+        The point's number, from 1.
+    alpha
+        The ``ind_alpha`` that was used, which is 0.1^k.
+    arrows
+        The number of arrows found.
+    confounded
+        The number of confounded pairs found.
+    graph
+        The graph found.
+    """
 
     k: int
     alpha: float
@@ -33,7 +47,13 @@ class SweepPoint:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AlphaLevels:
-    """One point for each k, in order."""
+    """The results of the search at each level of the independence test.
+
+    Attributes
+    ----------
+    points
+        A ``SweepPoint`` for each k, in order.
+    """
 
     points: tuple[SweepPoint, ...]
     _problem: Problem
@@ -41,9 +61,9 @@ class AlphaLevels:
 
     @property
     def best(self) -> SweepPoint:
-        """The fewest confounded pairs. A tie goes to the smallest k.
+        """The point with the fewest confounded pairs. A tie goes to the smallest k.
 
-        That is the largest alpha, which asks the most of a residual before calling it independent.
+        That is the largest alpha, at which a residual is hardest to call independent.
         """
         return min(self.points, key=lambda point: (point.confounded, point.k))
 
@@ -54,7 +74,13 @@ class AlphaLevels:
         raise ValueError(f"k is {k!r}. Use a whole number from 1 to {self.points[-1].k}.")
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each point."""
+        """List the points as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each point, with ``k``, ``alpha``, ``arrows``, ``confounded`` and ``best``.
+        """
         best = self.best
         rows = [(p.k, p.alpha, p.arrows, p.confounded, p is best) for p in self.points]
         return pd.DataFrame(rows, columns=["k", "alpha", "arrows", "confounded", "best"])

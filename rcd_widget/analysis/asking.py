@@ -45,7 +45,15 @@ _CORRELATIONS: WeakKeyDictionary[Table, np.ndarray] = WeakKeyDictionary()
 
 @dataclass(frozen=True)
 class OpenQuestion:
-    """Does ``a`` affect ``b``, or the reverse, or neither? The two are in column order."""
+    """A question for the user: does ``a`` affect ``b``, or the reverse, or neither?
+
+    Attributes
+    ----------
+    a, b
+        The two variables, in column order, so that their order hints at no answer.
+    reason
+        A sentence on why the answer would help.
+    """
 
     a: str
     b: str

@@ -19,11 +19,20 @@ from .slopes import curve_between
 
 
 class BootstrapResult:
-    """The fits on each resample. Lists run from the most to the least frequent.
+    """The fits of :meth:`RCD.bootstrap`, with the methods of lingam's class of this name.
 
-    ``min_causal_effect`` leaves out coefficients no larger in size than it. Confounded pairs are
-    NaN in the matrices and are never counted as arrows. A curved arrow counts whatever its
-    slope, and an effect that passes through one is NaN.
+    Variables are given by their column, from 0. Lists run from the most to the least frequent.
+    Confounded pairs are NaN in the matrices and are never counted as arrows. A curved arrow counts
+    whatever its slope, and an effect that passes through one is NaN.
+
+    Attributes
+    ----------
+    adjacency_matrices_
+        The coefficients, as ``[resample, effect, cause]``.
+    total_effects_
+        The total effects, laid out in the same way.
+    resampled_indices_
+        The rows that each resample drew.
     """
 
     _curved: np.ndarray | bool = False  # like the matrices; results pickled earlier have none
@@ -46,7 +55,22 @@ class BootstrapResult:
         min_causal_effect: float | None = None,
         split_by_causal_effect_sign: bool = False,
     ) -> dict[str, list[int]]:
-        """How many resamples drew each arrow: ``from``, ``to``, ``count``, and perhaps ``sign``."""
+        """Count the resamples that drew each arrow.
+
+        Parameters
+        ----------
+        n_directions
+            The most arrows to list. By default, all.
+        min_causal_effect
+            Leave out an arrow whose coefficient is no larger in size than this.
+        split_by_causal_effect_sign
+            Whether to count positive and negative arrows apart.
+
+        Returns
+        -------
+        dict
+            The lists ``from``, ``to`` and ``count``, and ``sign`` if the counts are split.
+        """
         signs = self._signs(min_causal_effect, split_by_causal_effect_sign)
         arrows = [arrow for matrix in signs for arrow in _arrows(matrix)]
         ranked = _ranked(arrows, "n_directions", n_directions)
@@ -59,7 +83,22 @@ class BootstrapResult:
         min_causal_effect: float | None = None,
         split_by_causal_effect_sign: bool = False,
     ) -> dict[str, list[Any]]:
-        """How many resamples drew each whole set of arrows: ``dag`` and ``count``."""
+        """Count the resamples that drew each whole set of arrows.
+
+        Parameters
+        ----------
+        n_dags
+            The most graphs to list. By default, all.
+        min_causal_effect
+            Leave out an arrow whose coefficient is no larger in size than this.
+        split_by_causal_effect_sign
+            Whether graphs that differ only in a coefficient's sign count apart.
+
+        Returns
+        -------
+        dict
+            The lists ``dag`` and ``count``. Each graph is a dictionary of ``from`` and ``to``.
+        """
         signs = self._signs(min_causal_effect, split_by_causal_effect_sign)
         ranked = _ranked([tuple(map(tuple, matrix.tolist())) for matrix in signs], "n_dags", n_dags)
         return {
@@ -68,13 +107,36 @@ class BootstrapResult:
         }
 
     def get_probabilities(self, min_causal_effect: float | None = None) -> np.ndarray:
-        """The share of resamples that drew each arrow."""
+        """Give the share of the resamples that drew each arrow.
+
+        Parameters
+        ----------
+        min_causal_effect
+            Leave out an arrow whose coefficient is no larger in size than this.
+
+        Returns
+        -------
+        numpy.ndarray
+            The shares, as ``[effect, cause]``.
+        """
         return self._signs(min_causal_effect).mean(axis=0)
 
     def get_total_causal_effects(
         self, min_causal_effect: float | None = None
     ) -> dict[str, list[Any]]:
-        """``from``, ``to``, the median non-zero total ``effect``, and its ``probability``."""
+        """List the total effects that any resample found.
+
+        Parameters
+        ----------
+        min_causal_effect
+            A total effect counts towards ``probability`` only if it is larger in size than this.
+
+        Returns
+        -------
+        dict
+            The lists ``from``, ``to``, ``effect`` (the median of those that are not zero) and
+            ``probability``.
+        """
         totals = np.nan_to_num(self.total_effects_)
         shares = (np.abs(totals) > _threshold(min_causal_effect)).mean(axis=0)
         cells = sorted(np.argwhere(shares).tolist(), key=lambda cell: -shares[tuple(cell)])
@@ -89,7 +151,20 @@ class BootstrapResult:
     def get_paths(
         self, from_index: int, to_index: int, min_causal_effect: float | None = None
     ) -> dict[str, list[Any]]:
-        """Each directed ``path`` between two columns, its median ``effect`` and ``probability``."""
+        """List the directed paths from one variable to another that any resample drew.
+
+        Parameters
+        ----------
+        from_index, to_index
+            The columns at which the paths start and end.
+        min_causal_effect
+            Leave out an arrow whose coefficient is no larger in size than this.
+
+        Returns
+        -------
+        dict
+            The lists ``path``, ``effect`` (the median along that path) and ``probability``.
+        """
         resamples, columns, _ = self.adjacency_matrices_.shape
         start = column_index("from_index", from_index, columns)
         end = column_index("to_index", to_index, columns)

@@ -44,7 +44,18 @@ class Match(Enum):
 
 @dataclass(frozen=True)
 class ScoredEdge:
-    """One pair. A true arrow points from ``a`` to ``b``; failing that, a drawn one does."""
+    """One pair of variables, as it truly is and as it was drawn.
+
+    Attributes
+    ----------
+    a, b
+        The two variables. A true arrow points from ``a`` to ``b``. If there is none, a drawn arrow
+        does.
+    true
+        What joins them in the true graph.
+    drawn
+        What joins them in the estimate.
+    """
 
     a: str
     b: str
@@ -53,6 +64,7 @@ class ScoredEdge:
 
     @property
     def outcome(self) -> Match:
+        """How what was drawn compares with what is true."""
         if self.true is self.drawn:
             return Match.RIGHT
         if self.drawn is Link.NONE:
@@ -66,10 +78,19 @@ class ScoredEdge:
 
 @dataclass(frozen=True, repr=False)
 class Tally:
-    """How many edges of one kind are ``true``, were ``drawn``, and were drawn ``right``.
+    """The counts behind precision and recall, for one kind of edge.
 
     A ratio with nothing to divide by is 1 if there was nothing to find and nothing was drawn,
     and 0 otherwise.
+
+    Attributes
+    ----------
+    right
+        The number of edges that are both drawn and true.
+    drawn
+        The number of edges in the estimate.
+    true
+        The number of edges in the true graph.
     """
 
     right: int
@@ -78,10 +99,12 @@ class Tally:
 
     @property
     def precision(self) -> float:
+        """The share of the drawn edges that are true."""
         return self._ratio(self.right, self.drawn)
 
     @property
     def recall(self) -> float:
+        """The share of the true edges that were drawn."""
         return self._ratio(self.right, self.true)
 
     @property
@@ -101,7 +124,17 @@ class Tally:
 
 @dataclass(frozen=True)
 class Scores:
-    """``edges`` holds every pair that is joined in either graph, sorted by name."""
+    """How well an estimate matches the true graph.
+
+    Attributes
+    ----------
+    arrows
+        The counts, precision, recall and F for arrows.
+    confounded
+        The same for confounded pairs.
+    edges
+        Every pair that is joined in either graph, sorted by name.
+    """
 
     arrows: Tally
     confounded: Tally
@@ -112,11 +145,28 @@ class Scores:
 
 
 def score(estimate: Any, truth: Any) -> Scores:
-    """Score ``estimate`` against ``truth``.
+    """Compare an estimated graph with the true one.
 
-    Each is a fitted :class:`RCD`, or anything with ``directed`` and ``confounded``, such as a
-    graph or a simulated world. A true variable that was left out of the search is treated as
-    hidden: a chain through it counts as an arrow, and its effects as confounded.
+    A true variable that was left out of the search is treated as hidden: a chain through it counts
+    as an arrow, and its effects as confounded.
+
+    Parameters
+    ----------
+    estimate, truth
+        Each is a fitted :class:`RCD`, or anything with ``directed`` and ``confounded``, such as a
+        graph or a :class:`World`.
+
+    Returns
+    -------
+    Scores
+
+    Examples
+    --------
+    >>> from rcd_widget import RCD, example, score
+    >>> data, truth = example("chain")
+    >>> scores = score(RCD().fit(data), truth)
+    >>> scores.arrows.precision, scores.arrows.recall
+    (1.0, 1.0)
     """
     estimate, truth = _unwrap(estimate, "estimate"), _unwrap(truth, "truth")
     drawn, true = _as_graph(estimate), _as_graph(truth)

@@ -75,7 +75,15 @@ class Resampling:
 
 @dataclass(frozen=True)
 class PairFrequency:
-    """The shares of the fitted resamples that drew a → b, a ← b and a ↔ b."""
+    """How often the resamples drew each kind of edge between two variables.
+
+    Attributes
+    ----------
+    a, b
+        The two variables.
+    forward, backward, confounded
+        The shares of the fitted resamples that drew a → b, a ← b and a ↔ b.
+    """
 
     a: str
     b: str
@@ -86,10 +94,17 @@ class PairFrequency:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Stability:
-    """``pairs`` holds each pair that any resample, or the model itself, joined, in column order.
+    """How often each edge came back when the search was repeated on resampled rows.
 
-    ``fitted`` resamples stand behind the shares. ``failures`` says why each other one could not
-    be fitted.
+    Attributes
+    ----------
+    pairs
+        A ``PairFrequency`` for each pair that any resample, or the model itself, joined, in column
+        order.
+    fitted
+        The number of resamples that could be fitted. The shares are shares of these.
+    failures
+        For each other resample, why it could not be fitted.
     """
 
     pairs: tuple[PairFrequency, ...]
@@ -117,7 +132,18 @@ class Stability:
         )
 
     def frequency(self, a: str, b: str) -> PairFrequency:
-        """The shares for any two variables, with ``forward`` meaning a → b."""
+        """Look up the shares for any two variables.
+
+        Parameters
+        ----------
+        a, b
+            The names of the variables, in either order.
+
+        Returns
+        -------
+        PairFrequency
+            Its ``forward`` is the share of a → b.
+        """
         names = self._problem.table.names
         for name in (a, b):
             if name not in names:
@@ -130,7 +156,13 @@ class Stability:
         return PairFrequency(a, b, 0.0, 0.0, 0.0)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each of ``pairs``."""
+        """List the shares as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each of ``pairs``.
+        """
         columns = [column.name for column in fields(PairFrequency)]
         return pd.DataFrame(map(astuple, self.pairs), columns=columns)
 

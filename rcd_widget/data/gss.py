@@ -78,10 +78,17 @@ class _Graph(Protocol):
 
 @dataclass(frozen=True)
 class Tally:
-    """Edges of one kind: how many were estimated, and how many of them are successes.
+    """The counts for one kind of edge, in a graph of the survey extract.
 
-    `unmodelled` counts those between background variables, on which the reference is silent.
-    They are among the estimated edges, and never successes.
+    Attributes
+    ----------
+    estimated
+        The number of edges in the graph.
+    successes
+        How many of those agree with the reference graph.
+    unmodelled
+        How many join two background variables, on which the reference is silent. They are among the
+        estimated edges, and are never successes.
     """
 
     estimated: int
@@ -99,7 +106,13 @@ class Tally:
 
 @dataclass(frozen=True)
 class SurveyScore:
-    """One row of the paper's table."""
+    """A graph's score on the survey extract, like one row of the paper's table.
+
+    Attributes
+    ----------
+    directed, confounded
+        The counts and the precision for arrows, and for confounded pairs.
+    """
 
     directed: Tally
     confounded: Tally
@@ -109,9 +122,20 @@ class SurveyScore:
 
 
 def read_gss(path: _File | Iterable[_File], *more: _File | Iterable[_File]) -> pd.DataFrame:
-    """The six-variable extract, from the cumulative Stata file or from several yearly ones.
+    """Make the paper's six-variable extract of the General Social Survey.
 
-    Give several as separate arguments, or as a list or other iterable.
+    Parameters
+    ----------
+    path, *more
+        The survey's cumulative Stata file, or several yearly ones. Give several as separate
+        arguments, or as a list or other iterable.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each respondent who fits the paper's sample and has all six values:
+        ``father_occupation``, ``son_income``, ``father_education``, ``son_occupation``,
+        ``son_education`` and ``siblings``.
     """
     rows = pd.concat([_read_sample(each) for each in _paths((path, *more))])
     if rows.empty:
@@ -124,10 +148,19 @@ def read_gss(path: _File | Iterable[_File], *more: _File | Iterable[_File]) -> p
 
 
 def score_gss(graph: _Graph) -> SurveyScore:
-    """Score a graph found on `read_gss`'s extract, as the paper's table does.
+    """Score a graph of the survey extract, as the paper's table does.
 
     An arrow is a success if it is a reference arrow, and a confounded pair if a reference arrow
     joins it in either direction.
+
+    Parameters
+    ----------
+    graph
+        The ``graph_`` of a model that was fitted to the result of :func:`read_gss`.
+
+    Returns
+    -------
+    SurveyScore
     """
     named = {name for edge in (*graph.directed, *graph.confounded) for name in edge}
     if unknown := sorted(named - _VARIABLES.keys()):

@@ -50,23 +50,52 @@ def read_table(
     na_values: Mapping[str, Any] | Iterable[str | float] | str | float = (),
     transpose: bool = False,
 ) -> pd.DataFrame:
-    """Read text such as CSV, or Excel, ODS, Stata, SPSS, SAS, R data or Parquet, as a DataFrame.
+    r"""Read text such as CSV, or Excel, ODS, Stata, SPSS, SAS, R data or Parquet, as a DataFrame.
 
-    `source` is a path, an open file, or a file's bytes with its `name` for messages. All else is
-    detected, and an ambiguous file raises a DataError that names the argument to pass.
+    The format and the layout are detected. The other arguments override what is detected.
 
-    sep: one character, "tab" or "whitespace".
-    decimal, thousands: the marks in numbers, such as "," and ".".
-    encoding: a Python codec name, such as "cp1250".
-    header: which non-blank row holds the names, from 0, or None if none does.
-    skiprows: how many lines to ignore at the top.
-    sheet: a worksheet's name, or its position from 0. Also a table in an .RData file, a file in a
-        zip, or a sheet of such a file, as in "book.xlsx/2024".
-    na_values: more codes for a missing value, such as -999, or {"age": 99} for one column.
-    transpose: whether the file has its variables in rows.
+    Parameters
+    ----------
+    source
+        A path, an open file, or a file's bytes.
+    name
+        What to call the file in messages, if ``source`` is its bytes.
+    sep
+        What separates the cells: one character, ``"tab"`` or ``"whitespace"``.
+    decimal, thousands
+        The marks in numbers, such as ``","`` and ``"."``.
+    encoding
+        The name of a Python codec, such as ``"cp1250"``.
+    header
+        Which non-blank row holds the names, from 0, or ``None`` if none does.
+    skiprows
+        How many lines to ignore at the top.
+    sheet
+        A worksheet's name, or its position from 0. It may also name a table in an .RData file, a
+        file in a zip, or a sheet of such a file, as in ``"book.xlsx/2024"``.
+    na_values
+        More codes for a missing value, such as ``-999``, or ``{"age": 99}`` for one column.
+    transpose
+        Whether the file has its variables in rows.
 
-    `frame.attrs["notes"]` lists what the reader did, such as skipping a title, and
-    `frame.attrs["doubts"]` those of the notes that a fit repeats as warnings.
+    Returns
+    -------
+    pandas.DataFrame
+        Its ``attrs["notes"]`` lists what the reader did, such as skipping a title, and
+        ``attrs["doubts"]`` lists those of the notes that a fit repeats as warnings.
+
+    Raises
+    ------
+    DataError
+        If the file cannot be read, or is ambiguous. The message names the argument to pass.
+
+    Examples
+    --------
+    >>> from rcd_widget import read_table
+    >>> read_table(b"dose;score\n1,5;2,25\n2,5;4,75\n")
+       dose  score
+    0   1.5   2.25
+    1   2.5   4.75
     """
     if isinstance(header, bool):
         header = 0 if header else None

@@ -18,7 +18,17 @@ Pair = frozenset[str]
 
 @dataclass(frozen=True)
 class Graph:
-    """``directed`` holds (cause, effect) tuples and ``confounded`` holds unordered pairs."""
+    """The arrows and the confounded pairs among some variables. ``print`` lists them.
+
+    Attributes
+    ----------
+    names
+        The variables, in column order.
+    directed
+        The arrows, as (cause, effect) tuples.
+    confounded
+        The pairs that share a hidden cause, each a frozenset of two names.
+    """
 
     names: Names
     directed: frozenset[Arrow]
@@ -38,13 +48,26 @@ class Graph:
         return bare_graph_svg(self)
 
     def to_networkx(self) -> nx.DiGraph:
-        """A networkx graph in which confounded pairs stay distinct from arrows."""
+        """Convert the graph for networkx.
+
+        Returns
+        -------
+        networkx.DiGraph
+            Its edges are the arrows. The confounded pairs are listed in ``.graph["confounded"]``,
+            so that networkx does not follow them as paths.
+        """
         return to_networkx(self)
 
     def to_dag(self) -> nx.DiGraph:
-        """A DAG with one explicit latent node for each confounded pair, as DoWhy takes it.
+        """Convert the graph to a DAG with explicit hidden causes, as DoWhy takes it.
 
         A ↔ may also hide an arrow, which the DAG leaves out, so any such pair gives a warning.
+
+        Returns
+        -------
+        networkx.DiGraph
+            Each confounded pair has a parent of its own, named U1, U2 and so on. Every node has the
+            attribute ``observed``, which is ``"yes"`` or ``"no"``.
         """
         dag = to_dag(self)
         if caveat := dag_caveat(self):
@@ -52,9 +75,21 @@ class Graph:
         return dag
 
     def to_dot(self) -> str:
-        """Graphviz DOT text. DoWhy would read each ↔ as an arrow, so give it `to_dag`."""
+        """Write the graph for Graphviz. DoWhy would read ↔ as an arrow, so give it :meth:`to_dag`.
+
+        Returns
+        -------
+        str
+            Text in the DOT language.
+        """
         return to_dot(self)
 
     def to_dagitty(self) -> str:
-        """DAGitty model text. DoWhy misreads its ↔, so give it `to_dag`."""
+        """Write the graph for DAGitty. DoWhy misreads its ↔, so give it :meth:`to_dag`.
+
+        Returns
+        -------
+        str
+            DAGitty's model text.
+        """
         return to_dagitty(self)

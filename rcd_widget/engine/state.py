@@ -14,22 +14,55 @@ from .steps import Change, Edit, Names
 
 @dataclass(frozen=True)
 class State:
-    """Links are (cause, effect) tuples."""
+    """What the search knows at one moment. Ancestry and arrows are (cause, effect) tuples.
+
+    Attributes
+    ----------
+    names
+        The variables, in column order.
+    given
+        The ancestry from prior knowledge, closed transitively.
+    found
+        The ancestry that a test established. It may overlap with ``given``.
+    ancestors
+        All the ancestry known so far: the paper's sets M.
+    undecided
+        The ancestry that is not yet sorted into parents and the rest.
+    arrows
+        The arrows drawn so far.
+    confounded
+        The pairs found to share a hidden cause.
+    poor_fit
+        The pairs that are dependent, though no edge explains it.
+    """
 
     names: Names
-    given: frozenset[Arrow]  # ancestry from prior knowledge, closed transitively
-    found: frozenset[Arrow]  # ancestry established by a test; may overlap with given
-    ancestors: frozenset[Arrow]  # M
-    undecided: frozenset[Arrow]  # the part of M not yet sorted into parents and the rest
+    given: frozenset[Arrow]
+    found: frozenset[Arrow]
+    ancestors: frozenset[Arrow]
+    undecided: frozenset[Arrow]
     arrows: frozenset[Arrow]
     confounded: frozenset[Pair]
     poor_fit: frozenset[Pair]
 
     @property
     def graph(self) -> Graph:
+        """The arrows and confounded pairs drawn so far."""
         return Graph(self.names, self.arrows, self.confounded)
 
     def ancestors_of(self, name: str) -> Names:
+        """Look up one variable's ancestor set M.
+
+        Parameters
+        ----------
+        name
+            The variable.
+
+        Returns
+        -------
+        tuple of str
+            Its known ancestors.
+        """
         return self._ancestor_sets[name]
 
     @cached_property
@@ -40,7 +73,13 @@ class State:
         return {name: tuple(filter(above[name].__contains__, self.names)) for name in self.names}
 
     def with_ancestors_from_arrows(self) -> State:
-        """M as the arrows imply it. A repair may overturn what the ancestor search found."""
+        """Work out the ancestor sets anew, since a repair may overturn what the search found.
+
+        Returns
+        -------
+        State
+            A copy whose ``ancestors`` are those that the arrows and the prior knowledge imply.
+        """
         closure = nx.transitive_closure(nx.DiGraph(list(self.arrows | self.given)), reflexive=None)
         return replace(self, ancestors=frozenset(closure.edges), undecided=frozenset())
 

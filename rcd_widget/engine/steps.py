@@ -14,6 +14,8 @@ Names = tuple[str, ...]
 
 
 class Stage(Enum):
+    """The stages of the search, in order. Only the refined and curved rules have a repair."""
+
     ANCESTORS = "ancestors"
     PARENTS = "parents"
     CONFOUNDERS = "confounders"
@@ -31,6 +33,8 @@ class Question(Enum):
 
 
 class Outcome(Enum):
+    """A test's answer to its question. It is undefined if the test could not be computed."""
+
     YES = "yes"
     NO = "no"
     UNDEFINED = "undefined"
@@ -38,7 +42,20 @@ class Outcome(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Test:
-    """One test that was run. ``p_value`` is NaN when it could not be computed."""
+    """One statistical test that the search ran.
+
+    Attributes
+    ----------
+    question
+        What the test asks.
+    variables
+        The variable, or the two variables, whose residuals were tested.
+    p_value
+        The p-value, or the F-correlation if that is the measure. It is NaN if it could not be
+        computed.
+    alpha
+        The level that ``p_value`` is compared with.
+    """
 
     __test__ = False  # not a test case, whatever pytest makes of the name
 
@@ -49,6 +66,7 @@ class Test:
 
     @property
     def outcome(self) -> Outcome:
+        """The answer to the test's question, at its level."""
         if self.p_value != self.p_value:
             return Outcome.UNDEFINED
         if self.question is Question.INDEPENDENT:
@@ -72,11 +90,25 @@ class Status(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Candidate:
-    """One member of U tried as the sink (``x_i``). A test that was not run is absent.
+    """One member of the subset U, tried as the effect of the others (the paper's sink ``x_i``).
 
-    ``coefficients`` are those of its regression on the other members, in their order in U, with
-    every column scaled to unit variance before H_U is removed. ``because`` names the ancestors
-    behind a skip, or the (cause, effect) that knowledge forbids.
+    Attributes
+    ----------
+    variable
+        Its name.
+    status
+        How far it got.
+    correlations
+        The tests of its correlation with the other members. A test that was not run is absent.
+    independence
+        The tests of whether its residual is independent of each other member.
+    coefficients
+        Those of its regression on the other members, in their order in U. Every column is scaled to
+        unit variance before the common ancestors are removed.
+    mlhsicr
+        Whether that regression minimised HSIC in place of squared error.
+    because
+        The ancestors for which it was skipped, or the (cause, effect) that knowledge forbids.
     """
 
     variable: str
@@ -89,6 +121,8 @@ class Candidate:
 
 
 class Verdict(Enum):
+    """What a step concluded about its subset or pair."""
+
     # Ancestors
     SINK_FOUND = "sink-found"
     KNOWLEDGE_DECIDED = "knowledge-decided"  # several sinks passed, and knowledge left one
@@ -143,6 +177,16 @@ class Edit(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Change:
+    """One alteration that a step makes to the graph or to the ancestor sets.
+
+    Attributes
+    ----------
+    edit
+        The kind of alteration.
+    source, target
+        The two variables. For an arrow or for ancestry, ``source`` is the cause.
+    """
+
     edit: Edit
     source: str
     target: str
@@ -165,9 +209,15 @@ class Hypothesis(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Option:
-    """A hypothesis and its gain in penalised log-likelihood over the graph before the step.
+    """One explanation of a pair that the repair stage weighed.
 
-    ``gain`` is NaN when the hypothesis is not allowed, by knowledge or because of a cycle.
+    Attributes
+    ----------
+    hypothesis
+        The explanation.
+    gain
+        Its gain in penalised log-likelihood over the graph before the step. It is NaN if knowledge
+        or a cycle rules the explanation out.
     """
 
     hypothesis: Hypothesis
@@ -178,11 +228,32 @@ class Option:
 class Step:
     """One subset U of the ancestor search, or one pair in a later stage.
 
-    ``level`` is the paper's l, and 0 outside the ancestor search. Each later stage counts as one
-    more pass. ``common_ancestors`` is H_U. In later stages ``adjusted_for`` lists, for each member
-    of ``subset``, the variables regressed out of it; in the parent stage ``subset`` is
-    (ancestor, descendant). ``tests`` are those that belong to no single candidate. The curved rules
-    have no H_U, and use ``adjusted_for`` in the ancestor search too.
+    Attributes
+    ----------
+    stage
+        The stage that the step is in.
+    pass_number
+        The pass that it is in. Each stage after the ancestor search counts as one more pass.
+    level
+        The paper's l, which is the size of U less one. It is 0 outside the ancestor search.
+    subset
+        The variables examined. In the parent stage they are (ancestor, descendant).
+    verdict
+        What the step concluded.
+    common_ancestors
+        The paper's H_U: the known ancestors of every member, which are regressed out first. The
+        curved rules have none.
+    tests
+        The tests that belong to no single candidate.
+    candidates
+        Each member of U as it was tried as the sink.
+    changes
+        What the step did to the graph and to the ancestor sets.
+    adjusted_for
+        For each member of ``subset``, the variables regressed out of it. The ancestor search uses
+        this only under the curved rules.
+    options
+        The explanations that a step of the repair weighed.
     """
 
     stage: Stage
@@ -198,14 +269,30 @@ class Step:
     options: tuple[Option, ...] = ()
 
     def all_tests(self) -> Iterator[Test]:
-        """Every test behind this step, in the order the algorithm asks for them."""
+        """List every test behind this step.
+
+        Yields
+        ------
+        Test
+            In the order in which the algorithm asks for them.
+        """
         yield from self.tests
         for candidate in self.candidates:
             yield from candidate.correlations
             yield from candidate.independence
 
     def removed_from(self, name: str) -> Names:
-        """What was regressed out of one member of the subset before it was tested."""
+        """Say what was regressed out of one member of the subset before it was tested.
+
+        Parameters
+        ----------
+        name
+            A member of ``subset``.
+
+        Returns
+        -------
+        tuple of str
+        """
         if self.adjusted_for:
             return self.adjusted_for[self.subset.index(name)]
         return self.common_ancestors

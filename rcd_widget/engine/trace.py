@@ -24,7 +24,15 @@ _CODES = {id(verdict): bytes([code]) for code, verdict in enumerate(VERDICTS)}
 
 @dataclass(frozen=True)
 class Pass:
-    """One iteration of the while loop, or a whole later stage: ``trace[start:stop]``."""
+    """One iteration of Algorithm 1's while loop, or the whole of a later stage.
+
+    Attributes
+    ----------
+    stage, number, level
+        The ``stage``, ``pass_number`` and ``level`` of its steps.
+    start, stop
+        Its steps are ``trace[start:stop]``.
+    """
 
     stage: Stage
     number: int
@@ -34,10 +42,27 @@ class Pass:
 
 
 class Trace(Sequence[Step]):
-    """A sequence of steps. ``given`` holds the (cause, effect) ancestry known before the first.
+    """Every step of one search, as a sequence that is indexed from 0.
 
     The step of a subset with no sink is made each time it is asked for. The methods here
     make none, so on a long trace they are far quicker than a loop over its steps.
+
+    Attributes
+    ----------
+    names
+        The variables, in column order.
+    given
+        The (cause, effect) ancestry that was known before the first step.
+
+    Examples
+    --------
+    >>> from rcd_widget import RCD, example
+    >>> trace = RCD().fit(example("chain").data).trace_
+    >>> step = trace[trace.change_indices[0]]
+    >>> step.subset, step.sink
+    (('A', 'B'), 'B')
+    >>> trace.state_after(-1).ancestors_of("C")
+    ('A', 'B')
     """
 
     def __init__(
@@ -84,6 +109,7 @@ class Trace(Sequence[Step]):
 
     @cached_property
     def passes(self) -> tuple[Pass, ...]:
+        """The passes, in order."""
         parts, starts = self._parts, self._starts
         passes, start = [], 0
         while start < len(parts):
@@ -96,7 +122,7 @@ class Trace(Sequence[Step]):
 
     @cached_property
     def change_indices(self) -> tuple[int, ...]:
-        """The steps that alter the graph."""
+        """The indices of the steps that alter the graph."""
         return tuple(self._changing)
 
     @cached_property
@@ -113,33 +139,107 @@ class Trace(Sequence[Step]):
         return np.frombuffer(b"".join(codes), np.uint8)
 
     def verdict_at(self, index: int) -> Verdict:
+        """Look up one step's verdict.
+
+        Parameters
+        ----------
+        index
+            The step's index.
+
+        Returns
+        -------
+        Verdict
+        """
         return VERDICTS[self._verdicts.item(index)]
 
     def verdicts(self, start: int, stop: int) -> Iterator[Verdict]:
-        """The verdict of each step in ``trace[start:stop]``."""
+        """List the verdicts of a range of steps.
+
+        Parameters
+        ----------
+        start, stop
+            The steps are ``trace[start:stop]``.
+
+        Returns
+        -------
+        iterator of Verdict
+        """
         return map(VERDICTS.__getitem__, self._verdicts[start:stop].tobytes())
 
     def indices_of(self, verdict: Verdict) -> list[int]:
-        """The steps that have this verdict."""
+        """Find the steps that have one verdict.
+
+        Parameters
+        ----------
+        verdict
+            The verdict to look for.
+
+        Returns
+        -------
+        list of int
+            Their indices, in order.
+        """
         return np.flatnonzero(self._verdicts == VERDICTS.index(verdict)).tolist()
 
     def verdict_counts(self, start: int, stop: int) -> Counter[Verdict]:
-        """How often each verdict comes in ``trace[start:stop]``, in order of first appearance."""
+        """Count the verdicts of a range of steps.
+
+        Parameters
+        ----------
+        start, stop
+            The steps are ``trace[start:stop]``.
+
+        Returns
+        -------
+        collections.Counter
+            How often each verdict comes, in order of first appearance.
+        """
         codes, firsts, counts = np.unique(self._verdicts[start:stop], True, return_counts=True)
         return Counter({VERDICTS[codes[k]]: counts.item(k) for k in firsts.argsort()})
 
     def subsets(self, start: int, stop: int) -> Iterator[Names]:
-        """The subset of each step in ``trace[start:stop]``."""
+        """List the subsets of a range of steps.
+
+        Parameters
+        ----------
+        start, stop
+            The steps are ``trace[start:stop]``. Neither may be negative.
+
+        Yields
+        ------
+        tuple of str
+        """
         for part in self.parts(start, stop):
             yield from (part.subset,) if isinstance(part, Step) else part.subsets()
 
     def common_ancestors(self, start: int, stop: int) -> Iterator[Names]:
-        """H_U for each step in ``trace[start:stop]``."""
+        """List the common ancestors H_U of a range of steps.
+
+        Parameters
+        ----------
+        start, stop
+            The steps are ``trace[start:stop]``. Neither may be negative.
+
+        Yields
+        ------
+        tuple of str
+        """
         for part in self.parts(start, stop):
             yield from (part.common_ancestors,) if isinstance(part, Step) else part.commons()
 
     def parts(self, start: int, stop: int) -> list[Part]:
-        """``trace[start:stop]`` as it is stored, for indices that are not negative."""
+        """Give a range of steps in the compact form in which they are stored.
+
+        Parameters
+        ----------
+        start, stop
+            The steps are ``trace[start:stop]``. Neither may be negative.
+
+        Returns
+        -------
+        list
+            Single steps, and blocks that each stand for a series of subsets with no sink.
+        """
         if start >= min(stop, len(self)):
             return []
         first = bisect_right(self._starts, start) - 1
@@ -151,18 +251,61 @@ class Trace(Sequence[Step]):
         return parts
 
     def pass_at(self, index: int) -> Pass:
+        """Find the pass that a step is in.
+
+        Parameters
+        ----------
+        index
+            The step's index, which may not be negative.
+
+        Returns
+        -------
+        Pass
+        """
         return self.passes[bisect_right(self.passes, index, key=attrgetter("start")) - 1]
 
     def changes_between(self, start: int, stop: int) -> tuple[int, ...]:
-        """The indices in ``range(start, stop)`` whose step alters the graph."""
+        """Find the steps in a range that alter the graph.
+
+        Parameters
+        ----------
+        start, stop
+            The steps are ``trace[start:stop]``. Neither may be negative.
+
+        Returns
+        -------
+        tuple of int
+            Their indices, in order.
+        """
         indices = self.change_indices
         return indices[bisect_left(indices, start) : bisect_left(indices, stop)]
 
     def state_after(self, index: int) -> State:
-        """What is known once the step at ``index`` is done. Negative indices count from the end."""
+        """Work out what is known once a step is done.
+
+        Parameters
+        ----------
+        index
+            The step's index. A negative one counts from the end.
+
+        Returns
+        -------
+        State
+        """
         return self.state_before(range(len(self))[index] + 1)
 
     def state_before(self, index: int) -> State:
+        """Work out what is known as a step begins.
+
+        Parameters
+        ----------
+        index
+            The step's index, from 0 to the length of the trace.
+
+        Returns
+        -------
+        State
+        """
         changes = (c for i in self.changes_between(0, index) for c in self._changing[i].changes)
         state = replay(self.names, self.given, changes)
         if index > 0 and self.pass_at(index - 1).stage is Stage.REPAIR:

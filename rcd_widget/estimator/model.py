@@ -133,12 +133,17 @@ class RCD:
         lags: int | str | None = None,
         **options: Any,
     ) -> RCD:
-        """Search ``X``: an array, a frame, a list of records, or a file. ``y`` is ignored.
+        """Search a table for causal arrows and confounded pairs.
 
         Fitting the same data again, with other settings or knowledge, reuses the tests.
 
         Parameters
         ----------
+        X
+            The table, with a column for each variable: an array, a pandas or polars frame, a list
+            of records, or a file that :func:`read_table` reads. It is never changed.
+        y
+            Ignored. It is here for scikit-learn's pipelines.
         columns, exclude
             The columns to search, or to leave out. ``columns="usable"`` takes all that RCD can use.
         adjust_for
@@ -156,6 +161,26 @@ class RCD:
         **options
             ``na_values``, ``missing``, ``where``, ``exclude_rows``, ``nrows`` and ``transpose``,
             and for a file the overrides of :func:`read_table`.
+
+        Returns
+        -------
+        RCD
+            This model, now fitted.
+
+        Raises
+        ------
+        DataError
+            If the table cannot be used. A table that is usable but doubtful gives a
+            :class:`DataWarning`.
+        KnowledgeError
+            If the knowledge is malformed, contradicts itself or names an unknown variable.
+
+        Examples
+        --------
+        >>> from rcd_widget import RCD, example
+        >>> data = example("chain").data
+        >>> print(RCD().fit(data, exclude=["B"]).graph_)
+        A → C
         """
         settings, given = self._checked_parameters()
         options.update(columns=columns, exclude=exclude, adjust_for=adjust_for, transform=transform)
@@ -224,16 +249,41 @@ class RCD:
 
     @property
     def feature_names_in_(self) -> np.ndarray:
+        """The names of the variables that were searched, in column order."""
         return np.array(self.run_.table.names, dtype=object)
 
     @property
     def n_features_in_(self) -> int:
+        """The number of variables that were searched."""
         return len(self.run_.table.names)
 
     def edge_table(self) -> pd.DataFrame:
-        """One row for each arrow and confounded pair, with its ``standing`` and the ``reason``.
+        """List the edges of the result, and say how far the data support each.
 
-        A fit with lags adds rows of the kind ``"lagged"``, and the column ``lag``.
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each edge, with these columns:
+
+            - ``source`` and ``target`` are its ends.
+            - ``kind`` is ``"directed"``, ``"confounded"``, ``"lagged"``, or ``"poor fit"`` for a
+              dependent pair that no edge explains.
+            - ``coefficient`` is an arrow's direct effect, and ``low`` and ``high`` its interval.
+            - ``standing`` says whether the edge is supported, and ``reason`` says why.
+            - ``link`` and ``direction`` say what each of those two claims rests on: ``"data"``,
+              ``"knowledge"`` or ``"unknown"``.
+            - ``given`` is true if prior knowledge made the source an ancestor of the target.
+            - ``step`` is the number, from 1, of the step that last drew the edge.
+            - ``shape`` comes only with the curved rules, ``scale`` with a transform, and ``lag``
+              with lags.
+
+        Examples
+        --------
+        >>> from rcd_widget import RCD, example
+        >>> RCD().fit(example("chain").data).edge_table()[["source", "target", "standing"]]
+          source target   standing
+        0      A      B  supported
+        1      B      C  supported
         """
         return edge_table(self.run_)
 
@@ -264,6 +314,15 @@ class RCD:
         -------
         Effect
             With ``estimate``, ``low``, ``high`` and a ``sentence``. Print it to read the answer.
+
+        Examples
+        --------
+        >>> from rcd_widget import RCD, World
+        >>> world = World(("treat", "score"), {("treat", "score"): 2.0})
+        >>> model = RCD(knowledge="randomised: treat").fit(world.sample(1000, "uniform"))
+        >>> effect = model.effect("treat", "score")
+        >>> effect.method, round(effect.estimate, 1)
+        ('randomised', 2.0)
         """
         effect = finish(answer(self.run_, cause, outcome, n_jobs), progress)
         self._asked = tuple(dict.fromkeys([*self._asked, (cause, outcome)]))
@@ -336,30 +395,70 @@ class RCD:
         return finish(work)
 
     def test_table(self) -> pd.DataFrame:
-        """One row for each test of each step."""
+        """List every statistical test of the search.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each test of each step, so a test that several steps rely on appears under
+            each. ``step`` (from 1), ``stage``, ``pass``, ``subset``, ``adjusted_for`` and
+            ``verdict`` describe the step. ``candidate``, ``question``, ``variable``, ``other``,
+            ``p_value``, ``alpha`` and ``outcome`` describe the test.
+        """
         return test_table(self.run_)
 
     def estimate_total_effect(self, X: Any, from_index: int, to_index: int) -> float:
-        """One column's total effect on another, as in lingam: a regression with its parents.
+        """Estimate one column's total effect on another, as lingam does.
 
-        NaN, with a warning, if the first is confounded with anything. :func:`total_effects`
-        estimates more such cases, and gives intervals.
+        The effect is regressed on the cause and the cause's parents. :meth:`effect` answers in more
+        cases, and gives an interval.
+
+        Parameters
+        ----------
+        X
+            The table to estimate from. It is prepared as the data of the last fit were.
+        from_index, to_index
+            The positions of the cause and of the effect among the searched columns, from 0.
+
+        Returns
+        -------
+        float
+            The effect. It is NaN, with a warning, if the cause is in any confounded pair.
         """
         return estimate_total_effect(self.run_, X, from_index, to_index)
 
     def get_error_independence_p_values(self, X: Any) -> np.ndarray:
-        """HSIC p-values between the variables' errors in ``X``. A small one speaks against the fit.
+        """Test whether the errors of the fitted equations are independent, as lingam does.
 
-        As in lingam, the diagonal is 0, and a variable confounded with any other has NaN.
+        Parameters
+        ----------
+        X
+            The table to take the errors from. It is prepared as the data of the last fit were.
+
+        Returns
+        -------
+        numpy.ndarray
+            The HSIC p-value for each pair of variables. A small one speaks against the fit. The
+            diagonal is 0, and a variable in any confounded pair has NaN.
         """
         return error_independence_p_values(self.run_, X)
 
     def bootstrap(self, X: Any, n_sampling: int) -> BootstrapResult:
-        """Search ``n_sampling`` resamples of ``X``, drawn with replacement as in lingam.
+        """Repeat the search on rows drawn with replacement, as lingam does.
 
         ``np.random.seed`` fixes the rows, and this model is left as it is. Repeated rows make HSIC
         reject independent pairs, so prefer :func:`stability` unless you need lingam's numbers.
-        ``X`` is prepared as the data of the last fit were.
+
+        Parameters
+        ----------
+        X
+            The table to draw from. It is prepared as the data of the last fit were.
+        n_sampling
+            The number of resamples.
+
+        Returns
+        -------
+        BootstrapResult
         """
         settings, knowledge = self._checked_parameters()
         if self._run is None:
@@ -370,9 +469,33 @@ class RCD:
         return bootstrap(Problem(table, settings, knowledge), n_sampling)
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Get the arguments that this model was made with, as in scikit-learn.
+
+        Parameters
+        ----------
+        deep
+            Ignored, since RCD holds no other estimator.
+
+        Returns
+        -------
+        dict
+            Each argument of :class:`RCD`, by name.
+        """
         return {name: getattr(self, name) for name in _DEFAULTS}
 
     def set_params(self, **parameters: Any) -> RCD:
+        """Change arguments of this model, as in scikit-learn. They take effect at the next fit.
+
+        Parameters
+        ----------
+        **parameters
+            Any arguments of :class:`RCD`.
+
+        Returns
+        -------
+        RCD
+            This model.
+        """
         for name in parameters:
             if name not in _DEFAULTS:
                 raise ValueError(f"RCD has no parameter {name!r}. It has {', '.join(_DEFAULTS)}.")

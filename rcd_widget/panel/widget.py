@@ -57,6 +57,9 @@ _WIDGET = "application/vnd.jupyter.widget-view+json"
 class RCDWidget(widgets.VBox):
     """Step through RCD in a notebook.
 
+    The search runs in the background. Methods that need its result wait for it. Steps are numbered
+    from 1, as on screen.
+
     Parameters
     ----------
     data
@@ -77,8 +80,17 @@ class RCDWidget(widgets.VBox):
         Any argument of :class:`RCD`, or any keyword of its ``fit``, such as ``exclude``,
         ``adjust_for``, ``transform`` or ``na_values``.
 
-    The search runs in the background. Methods that need its result wait for it. Steps are numbered
-    from 1, as on screen.
+    Examples
+    --------
+    >>> from rcd_widget import RCDWidget, example
+    >>> panel = RCDWidget(example("chain"), knowledge="A -> B")  # show it as a cell's last value
+    >>> panel.next_step()
+    >>> panel.step
+    2
+    >>> print(panel.model.graph_)
+    A → B
+    B → C
+    >>> panel.close()
     """
 
     _lifetime: Lifetime | None = None
@@ -235,7 +247,14 @@ class RCDWidget(widgets.VBox):
             self._knowledge.replace_all(value)
 
     def knowledge_report(self) -> pd.DataFrame:
-        """Each statement as supported, contradicted or undecided, with its reason and steps."""
+        """Say whether the data agree with each statement of prior knowledge.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each ``statement``, with its ``standing`` (supported, contradicted or
+            undecided), the ``reason``, and the numbers of the ``steps`` that bear on it.
+        """
         with self._finished() as result:
             findings = standings_of(result.run)
         rows = [
@@ -245,7 +264,13 @@ class RCDWidget(widgets.VBox):
         return pd.DataFrame(rows, columns=["statement", "standing", "reason", "steps"])
 
     def configure(self, **settings: Any) -> None:
-        """Change any of :class:`RCD`'s settings, and redo the search."""
+        """Change settings, and redo the search.
+
+        Parameters
+        ----------
+        **settings
+            Any of the settings of :class:`RCD`, such as ``ind_alpha=0.05`` or ``rules="refined"``.
+        """
         with self._session.lock:
             self._session.configure(with_changes(self._session.settings, settings))
 
@@ -262,6 +287,13 @@ class RCDWidget(widgets.VBox):
             return self._viewer.index + 1
 
     def go_to(self, step: int) -> None:
+        """Show one step.
+
+        Parameters
+        ----------
+        step
+            Its number, from 1, as on screen.
+        """
         with self._finished() as result:
             self._viewer.act(go_to(self._index(step, result)))
 
@@ -279,15 +311,19 @@ class RCDWidget(widgets.VBox):
             self._viewer.move(move)
 
     def first_step(self) -> None:
+        """Go to the first step."""
         self._move("first_step")
 
     def last_step(self) -> None:
+        """Go to the last step, which shows the finished graph."""
         self._move("last_step")
 
     def next_step(self) -> None:
+        """Go forward one step."""
         self._move("next_step")
 
     def previous_step(self) -> None:
+        """Go back one step."""
         self._move("previous_step")
 
     def next_change(self) -> None:
@@ -295,6 +331,7 @@ class RCDWidget(widgets.VBox):
         self._move("next_change")
 
     def previous_change(self) -> None:
+        """Go back to the last step before this one that altered the graph."""
         self._move("previous_change")
 
     def next_pass(self) -> None:
@@ -306,20 +343,38 @@ class RCDWidget(widgets.VBox):
         self._move("previous_pass")
 
     def play(self, speed: str | None = None) -> None:
-        """Step forward while on screen: ``"slow"``, ``"medium"``, ``"fast"`` or ``"fastest"``."""
+        """Step forward on a timer, for as long as the panel is on screen.
+
+        Parameters
+        ----------
+        speed
+            ``"slow"``, ``"medium"``, ``"fast"`` or ``"fastest"``. By default it stays as it is.
+        """
         with self._finished():
             self._viewer.set_speed((speed or self._viewer.speed).capitalize())
             self._viewer.set_view("steps")
             self._viewer.play(True)
 
     def pause(self) -> None:
+        """Stop playing, and stay on the current step."""
         with self._session.lock:
             self._viewer.play(False)
 
     # Looking
 
     def why(self, a: str, b: str) -> str:
-        """Show, and return, why this pair has its edge or has none."""
+        """Show why a pair of variables has its edge, or has none.
+
+        Parameters
+        ----------
+        a, b
+            The names of the two variables.
+
+        Returns
+        -------
+        str
+            The explanation that the panel shows.
+        """
         with self._finished() as result:
             names = result.run.table.names
             if a == b or not {a, b} <= set(names):
@@ -329,15 +384,26 @@ class RCDWidget(widgets.VBox):
             return f"{answer['title']}\n{plain_text(answer['blocks'])}"
 
     def arrange(self, order: str = "causal") -> None:
-        """Put causes above their effects, or with ``"ring"`` go back to the first layout."""
+        """Lay the graph out anew.
+
+        Parameters
+        ----------
+        order
+            ``"causal"`` puts causes above their effects, and ``"ring"`` puts the variables in a
+            ring.
+        """
         with self._finished():
             self._viewer.arrange(order)
 
     def show(self, section: str | None) -> None:
-        """Open one section beside the graph, or with None close it.
+        """Open one section beside the graph, or close the one that is open.
 
-        They are ``"knowledge"``, ``"settings"``, ``"export"``, ``"kept"``, and ``"world"``, which
-        ``"truth"`` also names. ``"data"`` and ``"trust"`` turn to the Data and Result views.
+        Parameters
+        ----------
+        section
+            ``"knowledge"``, ``"settings"``, ``"export"``, ``"kept"``, or ``"world"``, which
+            ``"truth"`` also names. ``"data"`` and ``"trust"`` turn to the Data and Result views.
+            ``None`` closes the section.
         """
         with self._session.lock:
             self._header.show(section)
@@ -386,14 +452,37 @@ class RCDWidget(widgets.VBox):
     # Taking it away
 
     def save(self, path: FilePath) -> Path:
-        """Write the data, settings, knowledge, trace, cursor and layout to one ``.rcd`` file."""
+        """Save the data, settings, knowledge, steps and layout, for :meth:`load` to open again.
+
+        Parameters
+        ----------
+        path
+            Where to write the file, whose name usually ends in ``.rcd``. Whoever has it has the
+            searched data.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
         with self._finished() as result:
             saved = snapshots.capture(result, self._session, self._viewer, self._analyses)
         return save_run(saved, path)
 
     @classmethod
     def load(cls, path: FilePath) -> RCDWidget:
-        """A new panel on a saved run. The search is not repeated."""
+        """Open a saved run. The search is not repeated.
+
+        Parameters
+        ----------
+        path
+            A file that :meth:`save` wrote, in this release or an earlier one.
+
+        Returns
+        -------
+        RCDWidget
+            A new panel, on the step at which the run was saved.
+        """
         saved = load_run(path)
         panel = cls.__new__(cls)
         panel._assemble(saved.run.settings)
@@ -402,14 +491,35 @@ class RCDWidget(widgets.VBox):
         return panel
 
     def to_html(self, path: FilePath, *, points: bool = True) -> Path:
-        """Write one page that steps through the run offline.
+        """Write one web page that steps through the run, with no network and no Python.
 
-        It contains up to 300 rows of the data, rescaled, unless ``points`` is False.
+        Parameters
+        ----------
+        path
+            Where to write it.
+        points
+            Whether the page has scatter plots. They contain up to 300 rows of the data, rescaled.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
         """
         return write_atomically(path, self._page(points))
 
     def embed(self, *, points: bool = True) -> EmbeddedPage:
-        """The page of :meth:`to_html` as a notebook output, which steps with no kernel."""
+        """Make the page of :meth:`to_html` a notebook output, which steps with no kernel.
+
+        Parameters
+        ----------
+        points
+            Whether the page has scatter plots. They contain up to 300 rows of the data, rescaled.
+
+        Returns
+        -------
+        object
+            It shows the page when it is the last value of a cell.
+        """
         return EmbeddedPage(self._page(points).decode())
 
     def _display_(self) -> EmbeddedPage:
@@ -424,7 +534,23 @@ class RCDWidget(widgets.VBox):
         )
 
     def export(self, path: FilePath, format: str | None = None, step: int | None = None) -> Path:
-        """Write a picture, a graph file or a table. The suffix gives the format by default."""
+        """Write a picture, a graph file, a table or the report.
+
+        Parameters
+        ----------
+        path
+            Where to write it.
+        format
+            The name of a format, such as ``"svg"``, ``"png"``, ``"pdf"`` or ``"report"``. By
+            default the suffix of ``path`` decides.
+        step
+            The number of the step whose graph to write. By default, the one on show.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
         with self._finished() as result:
             index, layout = self._index(step, result), self._viewer.positions()
         chosen = choose_format(path, format)
@@ -432,7 +558,17 @@ class RCDWidget(widgets.VBox):
         return write_atomically(path, chosen.render(result.run, index, layout))
 
     def figure(self, step: int | None = None) -> Figure:
-        """The graph at a step, by default the one on show, as a matplotlib figure."""
+        """Draw the graph with matplotlib.
+
+        Parameters
+        ----------
+        step
+            The number of the step whose graph to draw. By default, the one on show.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
         from ..export.figure import draw_step  # matplotlib is slow to import
 
         with self._finished() as result:
@@ -441,7 +577,13 @@ class RCDWidget(widgets.VBox):
         return draw_step(result.run, index, layout)
 
     def to_code(self) -> str:
-        """Python that repeats the run on show."""
+        """Write Python that repeats the run on show.
+
+        Returns
+        -------
+        str
+            The text of a script.
+        """
         with self._finished() as result:
             return snapshots.code(result, self._viewer)
 

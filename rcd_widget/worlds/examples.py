@@ -65,10 +65,29 @@ EXAMPLES = {
 def example(
     name: str = "repeat", rows: int | None = None, *, noise: str = "cubed normal", seed: int = 0
 ) -> Simulation:
-    """A sample of a named world, as ``data, truth``.
+    """Draw a table from one of the small worlds that the lessons use.
 
-    The names are ``"chain"``, ``"fork"``, ``"collider"``, ``"hidden cause"``, ``"repeat"``,
-    ``"figure 2a"``, ``"figure 2b"`` and ``"eight variables"``.
+    Parameters
+    ----------
+    name
+        ``"chain"``, ``"fork"``, ``"collider"``, ``"hidden cause"``, ``"repeat"``, ``"figure 2a"``,
+        ``"figure 2b"`` or ``"eight variables"``.
+    rows
+        The number of rows. Each example has a default that suits it.
+    noise, seed
+        The kind of the errors and the seed of the draws, as in :meth:`World.sample`.
+
+    Returns
+    -------
+    Simulation
+        It unpacks as ``data, truth``.
+
+    Examples
+    --------
+    >>> from rcd_widget import example
+    >>> data, truth = example("chain", rows=100)
+    >>> data.shape, sorted(truth.directed)
+    ((100, 3), [('A', 'B'), ('B', 'C')])
     """
     chosen = EXAMPLES.get(name.lower().replace("_", " ").replace("-", " "))
     if chosen is None:

@@ -42,14 +42,29 @@ _EXPLOSIVE = 1e6  # times the size of the errors: further than a random walk get
 
 @dataclass(frozen=True)
 class World:
-    """A true causal model.
+    """A true causal model, to draw tables from and to score a result against.
 
-    ``names`` are the observed variables and ``hidden`` the unobserved ones. ``weights`` maps each
-    ``(cause, effect)`` to its coefficient; a hidden variable can only be a cause. ``curves``
-    maps an arrow to its shape: ``"square"``, ``"plateau"``, ``"ramp"``, ``"hump"`` or ``"wave"``.
-    A curved effect varies as much as a straight one of the same weight. ``lagged`` maps each
-    ``(cause, effect, lag)`` to the coefficient of an effect that takes ``lag`` time steps. Its
-    cause and effect may be one variable, and the world's rows are then in time order.
+    Parameters
+    ----------
+    names
+        The observed variables.
+    weights
+        The coefficient of each arrow, by (cause, effect).
+    hidden
+        The unobserved variables, which can only be causes.
+    curves
+        The shape of each arrow that bends: ``"square"``, ``"plateau"``, ``"ramp"``, ``"hump"`` or
+        ``"wave"``. A curved effect varies as much as a straight one of the same weight.
+    lagged
+        The coefficient of each effect that takes time, by (cause, effect, lag). Its cause and
+        effect may be one variable. With any, the rows of a sample are in time order.
+
+    Examples
+    --------
+    >>> from rcd_widget import RCD, World
+    >>> world = World(("A", "B"), {("F", "A"): 1.0, ("F", "B"): 0.8}, hidden=("F",))
+    >>> print(RCD().fit(world.sample(500)).graph_)
+    A ↔ B
     """
 
     names: tuple[str, ...]
@@ -103,7 +118,21 @@ class World:
         hidden: Sequence[str] = (),
         seed: int | np.random.Generator = 0,
     ) -> World:
-        """Give each arrow a strength between 0.5 and 1, with a random sign."""
+        """Make a world whose arrows have strengths between 0.5 and 1, with random signs.
+
+        Parameters
+        ----------
+        names, hidden
+            The observed and the unobserved variables.
+        arrows
+            The arrows, as (cause, effect) tuples.
+        seed
+            The seed of the draws.
+
+        Returns
+        -------
+        World
+        """
         rng = np.random.default_rng(seed)
         weights = {arrow: float(rng.uniform(0.5, 1) * rng.choice([-1, 1])) for arrow in arrows}
         return cls(tuple(names), weights, tuple(hidden))
@@ -133,7 +162,14 @@ class World:
         return max((int(lag) for *_, lag in self.lagged), default=0)
 
     def to_networkx(self) -> nx.DiGraph:
-        """The whole graph within one time step, hidden causes included."""
+        """Convert the world for networkx.
+
+        Returns
+        -------
+        networkx.DiGraph
+            The whole graph within one time step, hidden causes included. Each edge has a
+            ``weight``.
+        """
         graph = nx.DiGraph()
         graph.add_nodes_from((*self.hidden, *self.names))
         graph.add_weighted_edges_from((*arrow, weight) for arrow, weight in self.weights.items())
@@ -152,8 +188,13 @@ class World:
 
         Parameters
         ----------
-        rows, noise, seed
-            The number of rows, the kind of every error and hidden cause, and the seed of the draws.
+        rows
+            The number of rows.
+        noise
+            The kind of every error and hidden cause: ``"cubed normal"``, ``"exponential"``,
+            ``"laplace"``, ``"uniform"`` or ``"gaussian"``.
+        seed
+            The seed of the draws.
         gaussian
             From 0 to 1: how far each error is blended with a Gaussian one, at the same variance.
         extends
@@ -231,7 +272,15 @@ def _varied(
 
 
 class Simulation(NamedTuple):
-    """A sampled table and the world it came from."""
+    """A sampled table and the world it came from.
+
+    Attributes
+    ----------
+    data
+        The observed variables, as a DataFrame.
+    truth
+        The :class:`World` that they were drawn from.
+    """
 
     data: pd.DataFrame
     truth: World
@@ -248,11 +297,38 @@ def simulate(
     curved: float = 0.0,
     seed: int = 0,
 ) -> Simulation:
-    """Sample a random world. The defaults are the experiment in section 4.1 of the paper.
+    """Draw a table from a random world. The defaults are the experiment in the paper's section 4.1.
 
-    Each of the ``latents`` hidden causes has ``children`` observed effects. The causal order is
-    shuffled, so column order says nothing about it. ``curved`` is the share of the effects that
-    follow a curve, each of a random shape.
+    The causal order is shuffled, so the order of the columns says nothing about it.
+
+    Parameters
+    ----------
+    variables, latents
+        The numbers of observed variables and of hidden causes.
+    arrows
+        The number of arrows between observed variables.
+    rows
+        The number of rows.
+    noise
+        The kind of the errors, as in :meth:`World.sample`.
+    children
+        How many observed variables each hidden cause affects.
+    curved
+        The share of the effects that follow a curve, each of a random shape.
+    seed
+        The seed of both the world and the sample.
+
+    Returns
+    -------
+    Simulation
+        It unpacks as ``data, truth``.
+
+    Examples
+    --------
+    >>> from rcd_widget import simulate
+    >>> data, truth = simulate(variables=6, latents=1, arrows=5, rows=200)
+    >>> data.shape, len(truth.confounded)
+    ((200, 6), 1)
     """
     if variables < 2 or latents < 0 or (latents and not 1 <= children <= variables):
         raise ValueError(

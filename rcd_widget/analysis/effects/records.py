@@ -16,9 +16,16 @@ _COLUMNS = ("cause", "effect", *_NUMBERS, "adjusted_for", "reason", "caution", "
 
 @dataclass(frozen=True)
 class Band:
-    """How far the outcome moves when the cause goes from ``start``, its median, to each of ``at``.
+    """A curved effect: how far the outcome moves as the cause goes from its median to other values.
 
-    ``low`` and ``high`` bound a 95% interval at each point.
+    Attributes
+    ----------
+    start
+        The median of the cause.
+    at
+        The values that the cause is moved to.
+    estimate, low, high
+        For each of those, the change in the outcome and its 95% interval.
     """
 
     start: float
@@ -30,7 +37,15 @@ class Band:
 
 @dataclass(frozen=True)
 class Response:
-    """The effect this many time ``steps`` after the cause was raised once, with a 95% interval."""
+    """The effect at a later time step, after the cause was raised once.
+
+    Attributes
+    ----------
+    steps
+        How many time steps later.
+    estimate, low, high
+        The effect and its 95% interval.
+    """
 
     steps: int
     estimate: float
@@ -40,7 +55,17 @@ class Response:
 
 @dataclass(frozen=True)
 class Rival:
-    """Another answer, which this ``share`` of the resampled graphs gives, and a sentence on why."""
+    """Another answer to the same question, which some of the resampled graphs give.
+
+    Attributes
+    ----------
+    share
+        The share of the resampled graphs that give it.
+    estimate
+        Their estimate, or ``None`` if they allow none.
+    sentence
+        How those graphs differ, in plain words.
+    """
 
     share: float
     estimate: float | None
@@ -53,6 +78,8 @@ class Effect:
 
     Attributes
     ----------
+    cause, effect
+        The variable that is raised, and the one that responds.
     estimate, low, high
         The estimate and its 95% interval, which allows for doubt about the graph.
     support
@@ -130,7 +157,13 @@ class Effects(tuple[Effect, ...]):
     """
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each effect, with NaN for a number that is absent."""
+        """List the effects as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each effect, with NaN for a number that is absent.
+        """
         rows = ([getattr(effect, column) for column in _COLUMNS] for effect in self)
         frame = pd.DataFrame(rows, columns=list(_COLUMNS))
         if not any(effect.scale for effect in self):

@@ -34,7 +34,8 @@ _MOST_IN_A_WARNING = 20
 class Knowledge:
     """What is known about ancestry before looking at the data.
 
-    A cycle or a contradiction raises ``KnowledgeError``.
+    A cycle or a contradiction raises :class:`KnowledgeError`. Two values are equal when they make
+    the same statements, in any order.
 
     Parameters
     ----------
@@ -46,15 +47,20 @@ class Knowledge:
         The variables that were assigned at random, so that nothing causes them, measured or
         hidden. The two spellings mean the same.
 
+    Attributes
+    ----------
+    statements
+        The statements, in the order given.
+    left_out
+        A sentence on each part of an imported file that could not be carried over.
+
     Examples
     --------
+    >>> from rcd_widget import Knowledge
     >>> print(Knowledge(ancestors={"D": ["A", "B"]}, non_ancestors={"A": "C"}))
     A -> D
     B -> D
     C -/-> A
-
-    ``statements`` keeps the order given. ``left_out`` says what an import could not carry over.
-    Two values are equal when they make the same statements, in any order.
     """
 
     statements: tuple[Statement, ...]
@@ -116,6 +122,12 @@ class Knowledge:
         Returns
         -------
         Knowledge
+
+        Examples
+        --------
+        >>> from rcd_widget import Knowledge
+        >>> Knowledge.parse("M_C = {A, B}") == Knowledge.parse("A -> C; B -> C")
+        True
         """
         known = None if names is None else as_names(names)
         if isinstance(text, Mapping):
@@ -130,10 +142,25 @@ class Knowledge:
 
     @classmethod
     def from_lingam(cls, matrix: Any, names: Iterable[str] | None = None) -> Knowledge:
-        """Read lingam's prior matrix: ``[effect, cause]`` is 1 (path), 0 (none) or -1 (unknown).
+        """Read a matrix of prior knowledge in lingam's form.
 
-        ``names`` gives the variables in column order, and defaults to x0, x1, ... A labelled
-        frame is read by its labels.
+        Parameters
+        ----------
+        matrix
+            ``[effect, cause]`` is 1 for a directed path, 0 for none, and -1 if that is unknown. A
+            labelled frame is read by its labels.
+        names
+            The variables in column order. By default they are x0, x1 and so on.
+
+        Returns
+        -------
+        Knowledge
+
+        Examples
+        --------
+        >>> from rcd_widget import Knowledge
+        >>> print(Knowledge.from_lingam([[-1, -1], [1, -1]], ["A", "B"]))
+        A -> B
         """
         return cls._of(matrix_statements(matrix, None if names is None else as_names(names)))
 
@@ -141,8 +168,19 @@ class Knowledge:
     def from_tetrad(cls, path: Source, names: Iterable[str] | None = None) -> Knowledge:
         """Read a Tetrad knowledge file, whose statements are about direct edges.
 
-        What says nothing of ancestry is named in ``left_out`` and in a ``KnowledgeWarning``.
-        Pass the table's ``names`` if it has variables that the file does not mention.
+        What says nothing of ancestry is named in ``left_out`` and in a :class:`KnowledgeWarning`.
+
+        Parameters
+        ----------
+        path
+            The file's path, or its bytes.
+        names
+            The table's columns. Pass them if the table has variables that the file does not
+            mention.
+
+        Returns
+        -------
+        Knowledge
         """
         text = read_source(path)
         with naming_file(path):
@@ -155,7 +193,18 @@ class Knowledge:
 
     @classmethod
     def coerce(cls, value: Knowledge | str | Causes | None) -> Knowledge:
-        """Accept whatever a ``knowledge=`` argument may hold."""
+        """Convert whatever a ``knowledge=`` argument may hold.
+
+        Parameters
+        ----------
+        value
+            A :class:`Knowledge`, its text form, a dictionary of ancestor sets, or ``None`` for no
+            knowledge.
+
+        Returns
+        -------
+        Knowledge
+        """
         if value is None:
             return cls()
         if isinstance(value, Knowledge):
@@ -168,11 +217,34 @@ class Knowledge:
         )
 
     def to_text(self) -> str:
-        """One statement a line. ``parse`` reads it back unchanged, whatever the names."""
+        """Write the text form, which :meth:`parse` reads back unchanged, whatever the names.
+
+        Returns
+        -------
+        str
+            One statement on each line.
+        """
         return "".join(f"{statement}\n" for statement in self.statements)
 
     def add(self, *statements: Statement) -> Knowledge:
-        """A copy that also makes these statements."""
+        """Make a copy with more statements.
+
+        Parameters
+        ----------
+        *statements
+            Items from the ``statements`` of another :class:`Knowledge`.
+
+        Returns
+        -------
+        Knowledge
+
+        Examples
+        --------
+        >>> from rcd_widget import Knowledge
+        >>> print(Knowledge.parse("A -> B").add(*Knowledge.parse("B -> C").statements))
+        A -> B
+        B -> C
+        """
         for statement in statements:
             if not isinstance(statement, Statement):
                 raise KnowledgeError(
@@ -182,7 +254,17 @@ class Knowledge:
         return self._of((*self.statements, *statements), self.left_out)
 
     def remove(self, statement: Statement) -> Knowledge:
-        """A copy without this statement."""
+        """Make a copy without one statement.
+
+        Parameters
+        ----------
+        statement
+            One of ``statements``.
+
+        Returns
+        -------
+        Knowledge
+        """
         if statement not in self.statements:
             raise KnowledgeError(
                 f"{statement} is not one of the statements. If it follows from others, "
@@ -191,7 +273,25 @@ class Knowledge:
         return self._of((s for s in self.statements if s != statement), self.left_out)
 
     def resolve(self, names: Sequence[str]) -> Constraints:
-        """Work out all that is given and forbidden among the variables of one table."""
+        """Work out all that the statements give and forbid among the variables of one table.
+
+        Parameters
+        ----------
+        names
+            The table's variables.
+
+        Returns
+        -------
+        Constraints
+            ``given[effect]`` holds the variables that must be ancestors of ``effect``, and
+            ``forbidden[effect]`` holds those that cannot be.
+
+        Examples
+        --------
+        >>> from rcd_widget import Knowledge
+        >>> sorted(Knowledge.parse("A -> B; B -> C").resolve(["A", "B", "C"]).given["C"])
+        ['A', 'B']
+        """
         known = as_names(names)
         return derive_constraints(self._about(known).statements, known)
 

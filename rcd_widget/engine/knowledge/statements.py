@@ -37,6 +37,7 @@ class _Pair:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The variables that the statement mentions."""
         return (self.cause, self.effect)
 
 
@@ -54,7 +55,13 @@ class _Single:
 
 @dataclass(frozen=True)
 class Ancestor(_Pair):
-    """``cause`` affects ``effect``, directly or through other variables."""
+    """``cause`` affects ``effect``, directly or through other variables.
+
+    Attributes
+    ----------
+    cause, effect
+        The names of the two variables.
+    """
 
     def __str__(self) -> str:
         return f"{write_name(self.cause)} -> {write_name(self.effect)}"
@@ -62,7 +69,13 @@ class Ancestor(_Pair):
 
 @dataclass(frozen=True)
 class NotAncestor(_Pair):
-    """``cause`` does not affect ``effect``, neither directly nor through other variables."""
+    """``cause`` does not affect ``effect``, neither directly nor through other variables.
+
+    Attributes
+    ----------
+    cause, effect
+        The names of the two variables.
+    """
 
     def __str__(self) -> str:
         return f"{write_name(self.cause)} -/-> {write_name(self.effect)}"
@@ -97,6 +110,11 @@ class Tiers:
     """Groups in time order: nothing in a later tier is an ancestor of anything in an earlier one.
 
     Order within a tier means nothing, and a variable in no tier is free.
+
+    Attributes
+    ----------
+    tiers
+        The groups of names, the earliest first.
     """
 
     tiers: tuple[tuple[str, ...], ...]
@@ -111,16 +129,34 @@ class Tiers:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The variables that the statement mentions."""
         return tuple(name for tier in self.tiers for name in tier)
 
     def forbidden(self) -> Iterator[tuple[str, str]]:
-        """Every (later, earlier) pair."""
+        """List the ancestry that the tiers rule out.
+
+        Yields
+        ------
+        tuple
+            A variable, and one from an earlier tier that it therefore cannot affect.
+        """
         for index, tier in enumerate(self.tiers):
             for later in self.tiers[index + 1 :]:
                 yield from ((cause, effect) for cause in later for effect in tier)
 
     def among(self, names: Collection[str]) -> Tiers | None:
-        """The same order with only ``names`` in it, unless that leaves fewer than two tiers."""
+        """Keep the same order for only some of the variables.
+
+        Parameters
+        ----------
+        names
+            The variables to keep.
+
+        Returns
+        -------
+        Tiers or None
+            ``None`` if fewer than two tiers would have a variable left.
+        """
         tiers = [tuple(name for name in tier if name in names) for tier in self.tiers]
         return Tiers(tuple(tiers)) if sum(map(bool, tiers)) > 1 else None
 

@@ -41,8 +41,13 @@ _TOO_DENSE = "The graph has too many edges to read as a picture."
 class Report:
     """What a run found, and how. It shows itself in a notebook, and ``print`` gives a summary.
 
-    ``verdict`` is ``"good"``, ``"mixed"`` or ``"poor"``. The report holds no rows of the data,
-    except a value that a warning or a filter quotes, and ``values=False`` leaves those out.
+    The report holds no rows of the data, except a value that a warning or a filter quotes, and
+    ``values=False`` leaves those out.
+
+    Attributes
+    ----------
+    verdict
+        How well the model fits the data: ``"good"``, ``"mixed"`` or ``"poor"``.
     """
 
     verdict: Grade
@@ -53,11 +58,28 @@ class Report:
     _below: str
 
     def to_html(self, path: str | os.PathLike[str]) -> Path:
-        """Write one file that needs no network, and prints well."""
+        """Write the report as one file that needs no network, and prints well.
+
+        Parameters
+        ----------
+        path
+            Where to write it.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
         return write_atomically(path, self.html().encode())
 
     def html(self) -> str:
-        """The text of that file."""
+        """Give the page that :meth:`to_html` writes.
+
+        Returns
+        -------
+        str
+            A whole HTML document.
+        """
         return (
             '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'

@@ -42,12 +42,26 @@ class Prepared(Protocol):
 
 @one_blas_thread
 def hsic_test(x: ArrayLike, y: ArrayLike, bw_method: str = "mdbs") -> tuple[float, float]:
-    """Test whether two variables are independent. A small p-value says that they are not.
+    """Test whether two variables are independent, by the Hilbert-Schmidt criterion (HSIC).
 
-    ``x`` and ``y`` are columns of numbers, paired by position. ``bw_method`` sets the kernel
-    width: ``"mdbs"`` (median distance), ``"scott"`` or ``"silverman"``. Returns the statistic
-    (the number of rows times the biased HSIC) and its p-value.
+    Parameters
+    ----------
+    x, y
+        Columns of numbers, paired by position.
+    bw_method
+        The kernel's width: ``"mdbs"`` (median distance), ``"scott"`` or ``"silverman"``.
 
+    Returns
+    -------
+    statistic : float
+        The number of rows times the biased HSIC.
+    p_value : float
+        A small one says that the variables are dependent.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rcd_widget import hsic_test
     >>> x = np.linspace(-1, 1, 200)
     >>> statistic, p_value = hsic_test(x, x**2)  # uncorrelated, yet dependent
     >>> p_value < 1e-25

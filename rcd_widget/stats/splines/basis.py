@@ -22,8 +22,15 @@ CLOSEST_KNOTS = 1e-6  # as a share of the range; nearer ones would differ by rou
 
 @dataclass(frozen=True)
 class Curve:
-    """The natural cubic spline through ``(knots, heights)``, which goes on straight beyond them.
+    """A natural cubic spline, which goes on straight beyond its ends. Call it to get its values.
 
+    Attributes
+    ----------
+    knots, heights
+        The points that it passes through, from left to right.
+
+    Examples
+    --------
     >>> Curve((0.0, 1.0, 2.0), (0.0, 1.0, 0.0))([1, 3]).tolist()
     [1.0, -1.5]
     """
