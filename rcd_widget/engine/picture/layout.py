@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterable, Sequence
 from statistics import fmean
+from typing import Protocol
 
 import networkx as nx
 import numpy as np
 
 from ..graph_text import Arrow
-from ..state import State
 from .untangling import untangled
 
 Point = tuple[float, float]
@@ -109,7 +109,20 @@ def causal_order(
     return _by_barycentres(graph, rows)
 
 
-def ancestral_order(state: State) -> Layout:
+class Ancestry(Protocol):
+    """What a layout needs of a search's state."""
+
+    @property
+    def names(self) -> tuple[str, ...]: ...
+
+    @property
+    def ancestors(self) -> frozenset[Arrow]: ...
+
+    @property
+    def confounded(self) -> frozenset[frozenset[str]]: ...
+
+
+def ancestral_order(state: Ancestry) -> Layout:
     """A causal order that suits every step of the run which ends in ``state``."""
     return causal_order(state.names, state.ancestors, state.confounded)
 
