@@ -30,18 +30,24 @@ create_environment() {
         fail "Cannot create $venv. On Debian or Ubuntu, run: sudo apt install python3-venv"
 }
 
+has_extras() {
+    for extra in $extras; do
+        [ "$wanted" = "$(cat "$venv/.installed-$extra" 2>/dev/null)" ] || return 1
+    done
+}
+
 use_environment() {
-    # The stamp is written last, so an interrupted install is done again.
-    stamp=$venv/.installed-$1
+    # Each extra has a stamp. They are written last, so an interrupted install is done again.
+    extras=$(printf '%s' "$1" | tr , ' ')
     wanted=$(printf '%s\n' "$root" "$venv" && cat "$root/pyproject.toml" "$root/rcd_widget/_version.py")
-    if ! is_recent_python "$venv/bin/python" || [ "$wanted" != "$(cat "$stamp" 2>/dev/null)" ]; then
+    if ! is_recent_python "$venv/bin/python" || ! has_extras; then
         "$venv/bin/python" -m pip --version >/dev/null 2>&1 && is_recent_python "$venv/bin/python" ||
             create_environment
-        rm -f "$stamp"
+        for extra in $extras; do rm -f "$venv/.installed-$extra"; done
         printf 'Installing rcd-widget[%s]. The first time, this takes a few minutes.\n' "$1" >&2
         (cd "$root" && "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -e ".[$1]" >&2) ||
             fail "The install failed; pip's message is above. Run this command again to retry."
-        printf '%s\n' "$wanted" >"$stamp"
+        for extra in $extras; do printf '%s\n' "$wanted" >"$venv/.installed-$extra"; done
     fi
     PATH=$venv/bin:$PATH
     export PATH

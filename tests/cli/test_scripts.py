@@ -57,6 +57,15 @@ def test_start_installs_once_and_again_when_the_project_changes(checkout):
         assert "pip install" in run(checkout, "start")[1]
 
 
+def test_extras_that_were_installed_together_are_not_installed_again(checkout):
+    script = checkout / "scripts" / "both"
+    script.write_text(script.with_name("start").read_text().replace("lab,files", "test,lint"))
+    script.chmod(0o755)
+    assert "-e .[test,lint]" in run(checkout, "both")[1]
+    assert "pip install" not in run(checkout, "test")[1]
+    assert "pip install" in run(checkout, "start")[1]
+
+
 def test_an_interrupted_install_is_done_again(checkout):
     status, calls = run(checkout, "test", INSTALL_STATUS="1")
     assert status == 1
