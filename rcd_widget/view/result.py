@@ -11,6 +11,7 @@ from .blocks import ask_why, bullets, button, folded, step_links, styled, table,
 from .shapes import Block, Drawing, EdgeKind, Headline, Part, Row, Why
 from .tables import STANDINGS, direct_effect, edge_name, shares, supported_first, undrawn_edges
 
+_MOST_GROUNDS = 2  # above the table of edges, which more would push out of sight
 _KINDS: dict[str, EdgeKind] = {
     "directed": "arrow",
     "confounded": "confounded",
@@ -56,7 +57,11 @@ def _suggestion(findings: Findings, index: int, actionable: list[bool]) -> list[
 
 def verdict_blocks(findings: Findings, actionable: list[bool]) -> list[Block]:
     """What the headline has no room for."""
-    blocks: list[Block] = [text(ground) for ground in findings.grounds[1:]]
+    grounds = findings.grounds[1:]
+    shown = len(grounds) if len(grounds) <= _MOST_GROUNDS + 1 else _MOST_GROUNDS
+    blocks: list[Block] = [text(ground) for ground in grounds[:shown]]
+    if rest := grounds[shown:]:
+        blocks.append(folded(f"{len(rest)} more findings", bullets([ground] for ground in rest)))
     ideas = [_suggestion(findings, i, actionable) for i in range(1, len(findings.suggestions))]
     if ideas:
         blocks.append(folded(f"{count(len(ideas), 'more thing')} to try", bullets(ideas)))

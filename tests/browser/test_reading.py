@@ -54,8 +54,13 @@ def is_whole(locator):
 def test_first_sight_is_calm_and_the_plots_tell_pass_from_fail(lab):
     panel = lab.open("simple=True")
     expect(controls(panel)).to_have_count(3)
+    opening = panel.root.get_by_text("RCD looks for causes")
+    assert opening.bounding_box()["y"] < panel.root.locator(".rcd-subject").bounding_box()["y"]
+    panel.root.get_by_text("HSIC", exact=True).focus()
+    expect(panel.root.get_by_role("tooltip")).to_contain_text("a large p means none was found")
     panel.press("Next step")
     panel.expect_step(2)
+    expect(opening).to_have_count(0)
     lab.python("panel.go_to(7)")
     panel.expect_step(7)
     fails, passes = (panel.root.locator(f".rcd-card.rcd-is-{tone}") for tone in ("no", "yes"))
@@ -92,7 +97,7 @@ def test_twelve_long_names_are_whole_in_every_view_and_changes_are_in_sight(lab)
     world = "simulate(12, 3, 14, 100, noise='exponential')"
     data = f"{world}.data.set_axis({json.dumps(NAMES)}, axis=1)"
     panel = lab.open(f"{data}, max_explanatory_num=1")
-    for scene in ("simple = True", "simple = False", "arrange()", "view = 'result'"):
+    for scene in ("simple = True", "show('knowledge')", "arrange()", "show('trust')"):
         lab.python(f"panel.{scene}")
         assert node_texts(panel) == NAMES, scene
 
@@ -115,5 +120,6 @@ def test_longer_names_still_differ_and_are_given_whole_on_focus(offline):
     shown = node_texts(panel)
     assert len(set(shown)) == 6 and all("…" in text for text in shown)
     assert "Less" in shown[1] and "Function" in shown[1]
+    expect(panel.root.locator(".rcd-subject")).to_contain_text(f"{shown[0]}, {shown[1]}")
     panel.node(SERVICES[1]).focus()
     expect(panel.root.get_by_role("tooltip")).to_have_text(SERVICES[1])

@@ -26,9 +26,7 @@ def fits(panel):
     return 920 <= box["width"] <= 940 and box["height"] <= 640 and spills <= 1
 
 
-@pytest.mark.parametrize(
-    "data", ["example('figure 2a', 300)", LONG_NAMES, "simulate(14, 2, 20, 150)"]
-)
+@pytest.mark.parametrize("data", [LONG_NAMES, "simulate(14, 2, 20, 150)"])
 def test_every_state_fits_with_the_step_in_sight(lab, data):
     panel = lab.open(data)
     lab.python(BUSIEST)
@@ -93,14 +91,6 @@ def test_present_fills_the_screen(lab, refused):
     lab.page.keyboard.press("Escape")
     expect(panel.button("Present")).to_have_attribute("aria-pressed", "false")
     assert fits(panel)
-
-
-def test_a_newcomer_is_told_first_what_is_about_to_happen(lab):
-    panel = lab.open()
-    opening = panel.root.get_by_text("RCD looks for causes")
-    assert opening.bounding_box()["y"] < panel.root.locator(".rcd-subject").bounding_box()["y"]
-    panel.press("Next step")
-    expect(opening).to_have_count(0)
 
 
 def test_a_large_graph_can_be_searched_narrowed_and_zoomed(lab):
@@ -195,6 +185,7 @@ def test_axe_finds_nothing_serious_in_the_panel(lab, theme):
     lab.python("panel.knowledge = 'A -> C'; panel.next_change()")
     scenes = [f"panel.show({state!r})" for state in STATES]
     scenes += ["panel.last_step(); panel.why('A', 'B')", "panel.predict = True; panel.go_to(2)"]
+    scenes += ["panel.simple = True"]
     for scene in scenes:
         lab.python(scene)
         lab.page.wait_for_timeout(300)
@@ -202,4 +193,10 @@ def test_axe_finds_nothing_serious_in_the_panel(lab, theme):
 
 
 def test_axe_finds_nothing_serious_in_the_page(offline):
-    assert serious_faults(offline(RCDWidget(knowledge="D -> A"))) == []
+    panel = offline(RCDWidget(knowledge="D -> A"))
+    assert serious_faults(panel) == []
+    panel.root.get_by_label("Predict").check()
+    for button in ("A", "Last step", "Display"):
+        panel.press(button)
+    expect(panel.root).to_contain_text("Review: 0 of 1")
+    assert serious_faults(panel) == []

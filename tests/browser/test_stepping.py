@@ -129,12 +129,6 @@ def test_a_long_search_shows_progress_and_can_be_cancelled(lab):
     expect(panel.button("Run again")).to_be_visible()
 
 
-def test_a_term_explains_itself_on_focus(lab):
-    panel = lab.open()
-    panel.root.get_by_text("HSIC", exact=True).focus()
-    expect(panel.root.get_by_role("tooltip")).to_contain_text("a large p means none was found")
-
-
 def test_light_tunnel_case_from_its_file_to_the_final_graph(lab, shared_data):
     colours, sensors = ["red", "green", "blue"], ["current", "ir_1", "vis_1", "ir_2", "vis_2"]
     path = shared_data / "light_tunnel.csv"

@@ -6,6 +6,7 @@ import { box, checkbox, classes, html, redraw } from "./dom.js";
 export const FEW_NODES = 6;
 
 const touches = (name) => (edge) => edge.from === name || edge.to === name;
+const isConfounded = (edge) => edge.kind === "confounded";
 const isTentative = (edge) => edge.tone === "tentative";
 
 /** One variable in the middle, with its causes above, its effects below and the rest beside it. */
@@ -78,7 +79,7 @@ export function createFinder(act, changed) {
     follow.input.checked = Boolean(following);
     follow.element.hidden = Boolean(result);
     sure.element.hidden = !result || !drawing.edges.some(isTentative);
-    hide.element.hidden = names.length <= FEW_NODES;
+    hide.element.hidden = names.length <= FEW_NODES || !drawing.edges.some(isConfounded);
     choices.hidden = !input.value.trim();
     near.input.disabled = follow.input.disabled = !found;
     const words = found ?? "No such variable";
@@ -93,8 +94,8 @@ export function createFinder(act, changed) {
     const key = JSON.stringify([centre, hiding, supported]);
     if (narrowed.all !== edges || narrowed.key !== key) {
       const kept = edges
-        .filter((edge) => !(hiding && edge.kind === "confounded"))
-        .filter((edge) => !(supported && isTentative(edge)));
+        .filter((edge) => !(hiding && isConfounded(edge)))
+        .filter((edge) => !supported || edge.tone === "supported");
       narrowed = { all: edges, key, edges: centre ? kept.filter(touches(centre)) : kept };
     }
     const shown = centre ? around(centre, nodes, narrowed.edges) : nodes;

@@ -3,11 +3,15 @@
 // A word is a run of digits, or of letters up to the next capital, with the marks that follow it.
 const WORD = /(?:\p{N}+|\p{Lu}+(?![\p{Ll}])|\p{L}[^\p{Lu}\p{N}\p{P}\p{S}\s]*|.)[\p{P}\p{S}\s]*/gsu;
 const CLOSING_MARKS = /[\s_:./-]+(?=…|$)/g;
+export const LONGEST_NAME = 24; // letters, where there is room
+const FEWEST_KEPT = 4; // letters of a word that are worth keeping
 const SLACK = 2; // letters that a line may run over, to keep a word whole
 
 const length = (text) => [...text].length;
 const wordsOf = (text) => text.match(WORD) ?? [];
 const stem = (word) => word.replace(CLOSING_MARKS, "").toLowerCase();
+
+const joined = (words) => words.join("").replace(CLOSING_MARKS, "").replace(/…+/g, "…");
 
 function cutMiddle(text, most) {
   const letters = [...text];
@@ -35,8 +39,11 @@ export function shortened(names, most) {
       .sort((i, j) => uses.get(stem(words[j])) - uses.get(stem(words[i])));
     let short = name;
     for (const index of shared) {
+      const whole = [...words[index]];
       words[index] = "…";
-      const shorter = words.join("").replace(CLOSING_MARKS, "").replace(/…+/g, "…");
+      const spare = most - length(joined(words));
+      if (spare >= FEWEST_KEPT) words[index] = `${whole.slice(0, spare - 1).join("")}…`;
+      const shorter = joined(words);
       if (shorter !== "…" && !taken.has(shorter)) short = shorter;
       if (length(short) <= most) break;
     }

@@ -1,6 +1,6 @@
 // The size and place of a graph's nodes, in pixels.
 
-import { shortened, wrapped } from "./labels.js";
+import { LONGEST_NAME, shortened, wrapped } from "./labels.js";
 
 /** @typedef {{x: number, y: number}} Point */
 /** @typedef {Point & {name: string, lines: string[], w: number, h: number}} Box Half sizes. */
@@ -34,16 +34,16 @@ function stylesFor(nodes, size) {
   if (nodes.length > FEW_NODES) {
     const h = Math.max(5.5, Math.min(12, Math.max(8, even), freeHeight(nodes, size)));
     const font = Math.min(11, h + 2);
-    return [24, 16, 12, 9, 6, 4].map((most) => ({ font, h, width: Infinity, most }));
+    return [LONGEST_NAME, 16, 12, 9, 6, 4].map((most) => ({ font, h, width: Infinity, most }));
   }
   const h = Math.max(11, Math.min(17, even));
   return [
-    { font: Math.min(14, h + 2), h, width: 12, most: 24 },
-    { font: 12, h: 12, width: 16, most: 32 },
-    { font: 11, h: 10, width: 20, most: 24 },
-    { font: 11, h: 10, width: 12, most: 24 },
-    { font: 10, h: 9, width: 12, most: 22 },
-  ].filter(({ most }, index) => index || nodes.every((node) => wording(node).length <= most));
+    { font: Math.min(14, h + 2), h, width: 12 },
+    { font: 12, h: 12, width: 16 },
+    { font: 11, h: 10, width: 20 },
+    { font: 11, h: 10, width: 12 },
+    { font: 10, h: 9, width: 12 },
+  ].map((style) => ({ ...style, most: LONGEST_NAME }));
 }
 
 const wording = (node) => node.label ?? node.name;

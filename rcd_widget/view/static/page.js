@@ -1,5 +1,6 @@
 // The standalone page: plays the kernel's part, from frames packed by export/page.py.
 
+import { abbreviated } from "./abbreviate.js";
 import { drawBlocks } from "./blocks.js";
 import { box, checkbox, classes, html, scroller } from "./dom.js";
 import { attachKeys } from "./keys.js";
@@ -138,7 +139,7 @@ export default async function showPage(root, packed) {
     run.buttons.forEach(([move], i) =>
       buttons[i].classList.toggle("rcd-is-spent", target(move) === undefined),
     );
-    stage.update({
+    const view = {
       outline,
       frame,
       drawing: predicting && frame.question && !answers[index] ? before : after,
@@ -153,7 +154,8 @@ export default async function showPage(root, packed) {
       tool: "why",
       following,
       delay: playing ? Number(speed.value) : 0,
-    });
+    };
+    stage.update(abbreviated(view));
     memory.write({ index, answers, predict: predicting });
   }
 

@@ -11,24 +11,26 @@ const control = (look, label, click, ...content) =>
     content,
   );
 
-function drawSet({ name, members, fresh, current, plain, editing }, act, adding) {
+function drawSet({ name, members, fresh, current, plain, editing }, act, adding, shorten) {
   const chip = ([ancestor, given]) => {
     const isNew = fresh.includes(ancestor);
     const usual = { typed: "given", implied: "implied" }[given] ?? (editing && "found");
     const tag = isNew ? (given ? "confirmed" : "new") : usual;
     const look = classes("chip", given && `is-${given}`, isNew && "is-fresh");
-    const content = [ancestor, tag && html("small", {}, ` ${tag}`)];
+    const content = [shorten(ancestor), tag && html("small", {}, ` ${tag}`)];
     if (!editing || given !== "typed") {
       return html("span", { class: look, title: ancestor }, content);
     }
     const retract = () => act({ type: "retract", kind: "ancestor", effect: name, value: ancestor });
     return control(look, `Remove ${ancestor} as an ancestor of ${name}`, retract, content, " ✕");
   };
-  const listed = plain ? members.map(([ancestor]) => ancestor).join(", ") : members.map(chip);
+  const listed = plain
+    ? members.map(([ancestor]) => shorten(ancestor)).join(", ")
+    : members.map(chip);
   const add = ({ currentTarget }) => adding(name, members, currentTarget);
   return box(
     `set ${current ? "is-current" : ""}`,
-    html("dt", { title: name }, name),
+    html("dt", { title: name }, shorten(name)),
     html(
       "dd",
       {},
@@ -65,7 +67,7 @@ export function createSets(act) {
 
   /** @param {import("./stage.js").View} view */
   function update(view, secret) {
-    const { outline, frame, drawing, editing, result } = view;
+    const { outline, frame, drawing, editing, result, shorten = String } = view;
     again = () => update(view, secret);
     const crowded = outline.names.length > MOST_IN_THE_CARD;
     const beside = all && crowded && !editing;
@@ -104,7 +106,7 @@ export function createSets(act) {
         control(classes("link"), size, toggleAll, beside ? "Fewer" : "Show all"),
       editing === false && drawParts([EDIT], act),
     ]);
-    show(sets, JSON.stringify, (set) => drawSet(set, act, adding));
+    show(sets, JSON.stringify, (set) => drawSet(set, act, adding, shorten));
     if (found.length && !editing) {
       requestAnimationFrame(() => reveal(list.querySelector(".rcd-is-fresh")));
     }

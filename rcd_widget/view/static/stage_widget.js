@@ -1,5 +1,6 @@
 // The stage inside Jupyter. Python sets the traits of panel/drawn.py, and gets actions back.
 
+import { abbreviated } from "./abbreviate.js";
 import { attachToHost } from "./host.js";
 import { createStage } from "./stage.js";
 
@@ -36,7 +37,7 @@ export default {
       if (shown.base !== base || shown.patch !== patch) {
         shown = { base, patch, drawing: patched(base, patch) };
       }
-      stage.update({ ...view, outline: read("outline"), drawing: shown.drawing });
+      stage.update(abbreviated({ ...view, outline: read("outline"), drawing: shown.drawing }));
     }
 
     // The rest of the panel can be found only once this is attached.
