@@ -61,10 +61,10 @@ def test_a_file_past_jupyters_message_size_uploads_and_one_past_the_limit_is_ref
 
 def test_awkward_names_stay_literal_text(lab):
     panel = lab.open(f"example().data.set_axis({json.dumps(AWKWARD)}, axis=1)")
-    for section in ("Data", "Prior knowledge"):
+    for section, part in (("Data", ".rcd-section:visible"), ("Prior knowledge", ".rcd-sets")):
         panel.press(section)
         for name in AWKWARD:
-            expect(panel.root.locator(".rcd-section:visible")).to_contain_text(name)
+            expect(panel.root.locator(part)).to_contain_text(name)
     panel.node(AWKWARD[0]).click()
     panel.node(AWKWARD[1]).click()
     expect(panel.root).to_contain_text("1 statement of knowledge")

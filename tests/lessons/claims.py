@@ -77,6 +77,11 @@ def which_way(lesson, text):
     drawn = json.loads(stage.drawing)["edges"] + json.loads(stage.patch)["added"]
     assert "question mark" in text and drawn[-1].get("mark") == "?"
 
+    fading = [lesson.world.sample(1000, "uniform", gaussian=share) for share in (0, 1)]
+    assert [edges(RCD().fit(data)) for data in fading] == [{"rain → river"}, {"rain ↔ river"}]
+    assert p_independent(fading[1], "rain", "river") > 0.01
+    assert p_independent(fading[1], "river", "rain") > 0.01
+
     for noise in ("exponential", "laplace"):
         assert edges(built("A -> B: 1", 500, noise)) == {"A → B"}, noise
 
@@ -163,7 +168,7 @@ def hidden_causes(lesson, text):
     assert edges(RCD().fit(data)) == {"A ↔ D", "B ↔ D", "C ↔ D", *among_causes}
     assert edges(RCD(3).fit(data)) == {"A → D", "B → D", "C → D", *among_causes}
 
-    assert edges(built("A -> B: 0.7\nA <-> B")) == {"A ↔ B"}
+    assert edges(built("A -> B: 0.7\nA <-> B", 1000)) == {"A ↔ B"}
 
     fork = tried(lesson, text, 'RCDWidget(example("fork"), columns=["B", "C"])')
     chain = tried(lesson, text, 'RCDWidget(example("chain"), columns=["A", "C"])')
@@ -322,9 +327,9 @@ def curves(lesson, text):
     chain, proxy = "A -> B: 1.5 wave; B -> C: 1.5 square", "hidden: F; F -> A: 5; F -> B: 1 square"
     assert chain in text
     assert proxy in text
-    model = built(chain, noise="gaussian", rules="curved")
+    model = built(chain, 1000, "gaussian", rules="curved")
     assert (edges(model), model.run_.final_state.found) == (CHAIN, {("A", "B"), ("B", "C")})
-    assert edges(built(proxy, noise="laplace", rules="curved")) == {"A → B"}
+    assert edges(built(proxy, 1000, "laplace", rules="curved")) == {"A → B"}
 
 
 def lagged(model):
@@ -352,5 +357,5 @@ def time(lesson, text):
         "hidden: F; F -> A: 2; F -> B: 2 lag 1",
     )
     assert loop in text and barometer in text
-    assert lagged(built(loop)).keys() == {("A", "B", 1), ("B", "A", 1)}
-    assert lagged(built(barometer)) == {("A", "B", 1): "supported"}
+    assert lagged(built(loop, 600, "exponential")).keys() == {("A", "B", 1), ("B", "A", 1)}
+    assert lagged(built(barometer, 600, "exponential")) == {("A", "B", 1): "supported"}

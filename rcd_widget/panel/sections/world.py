@@ -16,7 +16,7 @@ from ...engine.picture.layout import circle
 from ...errors import KnowledgeError
 from ...notation import write_name
 from ...view.blocks import text
-from ...view.shapes import Action, Block
+from ...view.shapes import Action
 from ...view.truth import truth_blocks
 from ...worlds.shapes import SHAPES
 from ...worlds.text import parse_world
@@ -29,7 +29,9 @@ from ..sources import Source
 from ..viewer import Bookmark, Viewer
 
 _HINT = "Write A -> B: 0.8, A <-> B for a hidden cause, A -> B: wave, or A -> B: lag 1."
-_UNKNOWN = "The true graph of the data on show is not known, so this is a simulated world."
+_UNKNOWN = "This world is simulated. The true graph of your own data is not known."
+_PREVIEW = "This is a preview. The button opens its steps."
+_ON_SHOW = "This is the run on show. Move a slider to resample it."
 _UNUSED = (
     "Your prior knowledge is not applied to this world, so this run goes without it. Its text is "
     "still under Prior knowledge."
@@ -237,16 +239,11 @@ class WorldSection(Section):
         layout = self.viewer.layout
         if self._changed and set(layout) != set(run.table.names):
             layout = circle(run.table.names)
-        self._board.show(*truth_blocks(result.frames, truth, layout, pair))
+        unrelated = self._changed and (self._source is None or self._source.truth is None)
+        notice = [text(_UNKNOWN, style="notice")] if unrelated else []
+        self._board.show(*notice, *truth_blocks(result.frames, truth, layout, pair))
         self._board.remove_class("rcd-is-stale")
-        self._state.show(*self._provenance())
-
-    def _provenance(self) -> list[Block]:
-        if not self._changed:
-            return [text("This is the run on show. Move a slider to resample it.", style="hint")]
-        if self._source is None or self._source.truth is None:
-            return [text(_UNKNOWN, style="hint")]
-        return [text("This is a preview. The button opens its steps.", style="hint")]
+        self._state.show(text(_PREVIEW if self._changed else _ON_SHOW, style="hint"))
 
     def _follow_link(self, world: World) -> Arrow | None:
         """Bring the choice of link and its slider in line. Returns the pair that it joins."""

@@ -68,6 +68,16 @@ function drawPart(part, act) {
 /** @type {(parts: (string | object)[], act: Act) => import("./dom.js").Child} */
 export const drawParts = (parts, act) => parts.map((part) => drawPart(part, act));
 
+const graphs = new WeakMap();
+
+/** A graph outlasts the redrawing of its blocks, so that a slider's move need not lay it out anew. */
+function graphFor(label, act) {
+  if (!graphs.has(act)) graphs.set(act, new Map());
+  const own = graphs.get(act);
+  if (!own.has(label)) own.set(label, createGraph(act));
+  return own.get(label);
+}
+
 const BLOCKS = {
   text: ({ parts, style }, act) =>
     html(
@@ -122,7 +132,7 @@ const BLOCKS = {
       drawBlocks(blocks, act),
     ),
   graph(block, act) {
-    const graph = createGraph(act);
+    const graph = graphFor(block.label, act);
     graph.update(block);
     const roles = block.nodes.some((node) => node.hidden) ? [["is-hidden", "not observed"]] : [];
     return box(
