@@ -14,7 +14,7 @@ from scipy.special import chdtri
 
 from ...data.phrases import series
 from ...engine.run import Run
-from ...engine.steps import Hypothesis
+from ...engine.steps import Hypothesis, Stage
 from .flaws import Flaws
 from .margins import LEVEL, Margins, Weighing
 from .records import Account, Basis, Doubt, Judgement
@@ -40,6 +40,7 @@ class Judge:
     def __init__(self, run: Run, straight: Margins, own: Margins) -> None:
         self._straight, self._own = straight, own
         self._flaws, self._label = Flaws(run), run.table.labels
+        self._by_tests = run.trace[-1].stage is not Stage.REPAIR  # so the score is a second witness
         self._known = run.knowledge.resolve(run.table.names)
         self._drawn = nx.DiGraph(list(run.graph.directed))
         self._drawn.add_nodes_from(run.table.names)
@@ -183,7 +184,8 @@ class Judge:
             return Doubt(Account.GAUSSIAN, reason)
         # This is the data's evidence, so the score's prior against a ↔ is put back.
         lead = weighing.lead(_HIDDEN, _NONE, _FORWARD, _BACKWARD) + 2 * math.log(margins.dispersion)
-        if lead > CLEAR_LEAD and margins.tested_dispersion < HOPELESS_DISPERSION:
+        agreed = self._by_tests and weighing.held is _HIDDEN
+        if (agreed or lead > CLEAR_LEAD) and margins.tested_dispersion < HOPELESS_DISPERSION:
             return self._flaws.serial(a, b)
         if not fitting:
             opening = "No arrow fits, but nothing shows a shared cause either."
