@@ -107,7 +107,7 @@ def describe(error: Exception) -> str:
 
 
 class Session:
-    """JupyterLab runs callbacks beside cells, on another thread, so all is done under ``lock``."""
+    """A host may run callbacks beside cells, on another thread, so all is done under ``lock``."""
 
     def __init__(self, settings: Settings) -> None:
         self.lock = threading.RLock()

@@ -75,6 +75,13 @@ def test_an_interrupted_install_is_done_again(checkout):
     assert calls.endswith("python -m pytest -n 2 -q\n")
 
 
+def test_the_quick_subset_names_tests_that_exist(checkout):
+    *paths, option = run(checkout, "test", "--quick", "-x")[1].partition("pytest -n 2")[2].split()
+    assert option == "-x"
+    assert paths
+    assert all((Path(__file__).resolve().parents[2] / path).exists() for path in paths)
+
+
 def test_the_environment_can_live_elsewhere(checkout):
     assert run(checkout, "test", RCD_VENV="elsewhere")[0] == 0
     assert (checkout.parent / "elsewhere" / "bin").is_dir()
