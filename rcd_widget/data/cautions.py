@@ -6,16 +6,22 @@ in their own terms: a keyword, an option or a button.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any
 
 from ..errors import DataError
-from .phrases import cell, count, listing, literal, quote, rows_named, series
+from .phrases import cell, count, listing, literal, quote, rows_named, series, uncapitalised
 from .preparation import USABLE, VALUE_KEYWORDS, Preparation, Value
 
 _MOST_NAMES = 30  # that anyone would copy from a message
+
+TIME_ORDER = "time order"  # the topic of every remedy that asks a question
+NOT_IN_TIME = (
+    "You said that the rows are not in time order. If they come in batches, adjust for a column "
+    "that names the batch. If they were only sorted, that does no harm."
+)
 
 
 class Kind(Enum):
@@ -118,11 +124,28 @@ class Caution:
     def advice(self, spell: Callable[[Mapping[str, Any]], str] = as_keywords) -> str:
         """The text and its remedies, whose arguments `spell` writes out."""
         ways = [f"{remedy.label} with {spell(remedy.arguments)}" for remedy in self.remedies]
-        ways[1:] = [way[0].lower() + way[1:] for way in ways[1:]]
+        ways[1:] = map(uncapitalised, ways[1:])
         if ways and (question := self.remedies[0].question):
-            ways[0] = f"{question} If so, {ways[0][0].lower()}{ways[0][1:]}"
+            ways[0] = f"{question} If so, {uncapitalised(ways[0])}"
         gap = "\n" if "\n" in self.text else " "
         return f"{self.text}{gap}{', or '.join(ways)}." if ways else self.text
+
+    def topic(self, remedy: Remedy) -> str:
+        """What is remembered when the user declines this remedy. It quotes no value."""
+        if remedy.question:
+            return TIME_ORDER
+        # The columns of a caution about skew or dependence change with each preparation.
+        named = self.kind in (Kind.MISSING_CODE, Kind.GROUPS, Kind.INFLUENTIAL_ROWS)
+        return (
+            f"{self.kind.value}: {self.columns[0]}" if named and self.columns else self.kind.value
+        )
+
+    def declining(self, topics: Collection[str]) -> Caution:
+        """Without the remedies on these topics."""
+        kept = tuple(remedy for remedy in self.remedies if self.topic(remedy) not in topics)
+        unordered = TIME_ORDER in topics and not kept and any(r.question for r in self.remedies)
+        text = f"{self.text} {NOT_IN_TIME}" if unordered else self.text
+        return replace(self, text=text, remedies=kept)
 
     def after(
         self, preparation: Preparation, variables: Sequence[str], read_codes: Sequence[Value] = ()

@@ -61,6 +61,11 @@ def literal(value: object) -> str:
     return "..." if value is ... else repr(value)
 
 
+def uncapitalised(words: str) -> str:
+    """A label as it reads within a sentence."""
+    return words[:1].lower() + words[1:]
+
+
 def count(number: int, noun: str) -> str:
     """`1 row`, `2 rows`."""
     return f"{number:,} {noun}" + ("" if number == 1 else "s")

@@ -15,6 +15,7 @@ import numpy as np
 from ..analysis.asking import OpenQuestion, open_questions
 from ..analysis.bootstrap import BootstrapResult, bootstrap
 from ..analysis.effects import Effect, answer
+from ..analysis.exploration import Exploration
 from ..analysis.findings import findings_of
 from ..analysis.jobs import Problem
 from ..analysis.lingam_methods import error_independence_p_values, estimate_total_effect
@@ -110,6 +111,7 @@ class RCD:
     _file: str | None = None  # that the last fit read
     _skipped: Sequence[Arrow] = ()  # the questions skipped in the panel that made this model
     _asked: tuple[Arrow, ...] = ()  # the effects asked for since, which its report includes
+    _exploration: Exploration | None = None  # what a panel tried and declined on the way here
 
     @classmethod
     def _from_run(cls, run: Run, evidence: SampleEvidence | None = None) -> RCD:
@@ -197,6 +199,7 @@ class RCD:
             evidence = SampleEvidence(table.names, table.values)
         run = run_search(table, settings, knowledge, evidence)
         self._run, self._evidence, self._asked = run, evidence, ()
+        self._exploration = None
         self._file = os.fspath(X) if isinstance(X, str | os.PathLike) else None
         for note in (*run.notes, *gaussian_gate_notes(run.trace)):
             warnings.warn(note, DataWarning, stacklevel=2)
@@ -391,6 +394,7 @@ class RCD:
             code=python_code(run, source=self._file, values=values, asked=self._asked),
             values=values,
             asked=self._asked,
+            exploration=self._exploration,
         )
         return finish(work)
 

@@ -69,6 +69,7 @@ class Manifest:
     stability: StoredStability | None = None
     sweep: tuple[StoredLevel, ...] = ()
     asked: tuple[Arrow, ...] = ()
+    declined: tuple[str, ...] = ()
     vocabularies: dict[str, tuple[str, ...]]
     step_arrays: tuple[str, ...]
 

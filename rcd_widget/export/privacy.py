@@ -20,7 +20,9 @@ def notes_without_values(run: Run) -> list[str]:
 def findings_without_values(findings: Findings) -> Findings:
     """The same findings. Only a suggested remedy can quote a value, so only those change."""
     suggestions = (
-        replace(suggestion, label="Correct the table as its warnings advise", remedy=None)
+        replace(
+            suggestion, label="Correct the table as its warnings advise", remedy=None, question=""
+        )
         if suggestion.remedy and suggestion.remedy.quotes_values
         else suggestion
         for suggestion in findings.suggestions

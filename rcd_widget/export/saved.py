@@ -68,7 +68,8 @@ class SavedRun:
 
     ``cursor`` is the index of a step, from 0. ``layout`` has positions from 0 to 1, y downwards.
     ``knowledge_text`` is the text as typed, which need not parse. ``asked`` holds the cause and
-    the outcome of each effect that the user asked for.
+    the outcome of each effect that the user asked for, and ``declined`` the topic of each
+    suggestion that they said no to.
     """
 
     run: Run
@@ -80,6 +81,7 @@ class SavedRun:
     stability: Stability | None = None
     sweep: tuple[SweepPoint, ...] = ()
     asked: tuple[Arrow, ...] = ()
+    declined: tuple[str, ...] = ()
 
 
 def save_run(saved: SavedRun, path: str | os.PathLike[str]) -> Path:
@@ -119,6 +121,7 @@ def dump_run(saved: SavedRun) -> bytes:
         stability=_stored_stability(saved.stability) if saved.stability else None,
         sweep=tuple(map(_stored_level, saved.sweep)),
         asked=saved.asked,
+        declined=saved.declined,
         vocabularies={label: tuple(words) for label, words in steps.vocabularies.items()},
         step_arrays=tuple(steps.arrays),
     )
@@ -239,4 +242,5 @@ def _load(archive: Archive) -> SavedRun:
         restore_stability(manifest.stability, run) if manifest.stability else None,
         tuple(restore_level(level, table.names) for level in manifest.sweep),
         restore_asked(manifest.asked, table.names),
+        manifest.declined,
     )

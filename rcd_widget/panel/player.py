@@ -113,7 +113,7 @@ class Player(Part):
 
     def _headline(self, frames: Frames) -> Headline:
         findings = self._analyses.findings
-        usual = headline(findings, frames.run.finished, self._results.actionable())
+        usual = headline(findings, frames.run.finished, self._results.next_steps())
         return leading(frames.run, findings, usual) if findings else usual
 
     def _draw(self) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import count
 
 from ..analysis.alphas import AlphaLevels
+from ..analysis.exploration import Exploration
 from ..analysis.findings import assess
 from ..analysis.jobs import Problem
 from ..engine.knowledge import text_for
@@ -34,6 +35,7 @@ def capture(result: Result, session: Session, viewer: Viewer, analyses: Analyses
         analyses.stability,
         analyses.sweep,
         viewer.asked,
+        viewer.declined.of(source),
     )
 
 
@@ -51,6 +53,7 @@ def restore(saved: SavedRun, session: Session, viewer: Viewer, analyses: Analyse
         analyses.stability, analyses.sweep = saved.stability, saved.sweep
         viewer.place(dict(saved.layout))
         viewer.keep_effects(saved.asked)
+        viewer.declined.add(source, saved.declined)
         viewer.go_to(saved.cursor)
 
 
@@ -60,6 +63,10 @@ def code(result: Result, viewer: Viewer, values: bool = True) -> str:
     return python_code(
         result.run, **recipe, knowledge_text=request.text, values=values, asked=viewer.asked
     )
+
+
+def exploration(result: Result, analyses: Analyses, viewer: Viewer) -> Exploration:
+    return Exploration(analyses.other_trials(result), viewer.declined.of(result.request.source))
 
 
 def report_of(result: Result, analyses: Analyses, viewer: Viewer) -> Work[bytes]:
@@ -77,6 +84,7 @@ def report_of(result: Result, analyses: Analyses, viewer: Viewer) -> Work[bytes]
         code=code(result, viewer, analyses.report_values),
         values=analyses.report_values,
         asked=viewer.asked,
+        exploration=exploration(result, analyses, viewer),
         layout={**result.causal_layout, **viewer.result_layout},
     )
     return report.html().encode(errors="replace")

@@ -13,6 +13,7 @@ from ..view.cursor import DEFAULT_SPEED, SPEEDS, destination
 from ..view.frames import Frames
 from ..view.questions import question_at
 from ..view.shapes import Action, Answer, Block, Question
+from .declined import Declined
 from .session import Event, Request, Result, Session
 from .sources import Source
 
@@ -51,6 +52,7 @@ class Viewer:
         self.speed = DEFAULT_SPEED
         self.predicting = False
         self.answers: dict[int, Answer] = {}
+        self.declined = Declined(session)
         self._scores: dict[object, dict[int, Answer]] = {}  # so that undoing an edit loses none
         # The parts that own these fill them in, so that a button anywhere can reach them.
         self.edit_knowledge: Callable[[Action], None] = lambda _action: None
@@ -298,6 +300,10 @@ class Viewer:
             case "dismiss":
                 self.notice = ()
                 self._session.announce(Event.VIEW)
+            case "decline" if self._shown:
+                self.declined.add(self._shown.request.source, [action["name"]])
+            case "reconsider" if self._shown:
+                self.declined.remove(self._shown.request.source, action["name"])
             case "drag":
                 self.drag(action["name"], *action["at"])
             case "arrange":

@@ -135,7 +135,7 @@ class RCDWidget(widgets.VBox):
             viewer,
             analyses,
             data.apply,
-            lambda: self.show("knowledge"),
+            self._open_knowledge,
             self._knowledge.add,
         )
         views: dict[str, Section] = {"data": data, "result": results}
@@ -233,6 +233,7 @@ class RCDWidget(widgets.VBox):
                 self._model = result, result.new_model()
             model = self._model[1]
             model._asked = self._viewer.asked
+            model._exploration = snapshots.exploration(result, self._analyses, self._viewer)
             return model
 
     @property
@@ -394,6 +395,10 @@ class RCDWidget(widgets.VBox):
         """
         with self._finished():
             self._viewer.arrange(order)
+
+    def _open_knowledge(self, page: str) -> None:
+        self._knowledge.turn_to(page)
+        self.show("knowledge")
 
     def show(self, section: str | None) -> None:
         """Open one section beside the graph, or close the one that is open.

@@ -1,9 +1,9 @@
-"""What the Result view says of prior knowledge: what is contradicted, and what it could settle."""
+"""What the Result view says of prior knowledge that the data contradict."""
 
 from __future__ import annotations
 
 from ..analysis.findings import Findings
-from ..analysis.knowledge_check import Contradiction, contradictions, settled_pairs
+from ..analysis.knowledge_check import Contradiction, contradictions
 from ..data.phrases import count, series
 from ..engine.run import Run
 from ..engine.work import finish
@@ -52,14 +52,6 @@ def knowledge_blocks(run: Run, findings: Findings, usual: Headline) -> list[Bloc
             blocks.append(text(f"Prior knowledge lists {more} more."))
         blocks += [text(EITHER_IS_WRONG, style="warning")]
         return [*blocks, text(styled(usual["label"], "strong")), *usual["blocks"]]
-    if settled := settled_pairs(run):
-        words = (
-            f"Your knowledge could settle {len(settled)} of the {len(run.graph.confounded)} ↔, "
-            "since it allows an arrow there only one way. The refined rules draw that arrow, "
-            "unless they find a hidden cause or no direct link. "
-        )
-        settle = button("Settle with the refined rules", {"type": "settle"})
-        blocks.append(text(words, settle, style="notice"))
     return blocks
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..data.cautions import Caution, Kind
+from ..data.cautions import TIME_ORDER, Caution, Kind
 from ..data.checks import ColumnReport, survey_columns
 from ..data.columns import numeric_column
 from ..data.phrases import count, quote
@@ -17,10 +17,11 @@ from ..data.shaping import chosen_rows, oriented
 from ..data.table import Table, prepared
 from ..engine.randomised import still_relevant
 from ..errors import DataError
-from .blocks import button, checkbox, choice, folded, styled, table, text
+from .blocks import button, checkbox, choice, folded, joined, styled, table, text
 from .charts import histogram, scatter
+from .next_step import no, reconsider, yes
 from .series import series_block
-from .shapes import Block, Part, Row
+from .shapes import Action, Block, Part, Row
 from .words import listed
 
 ADJUST = "adjust for it"
@@ -118,28 +119,39 @@ class Preview:
         return self.table.labels.get(name, name) if self.table else name
 
 
-def caution_blocks(preview: Preview) -> list[Block]:
+def caution_blocks(preview: Preview, declined: Collection[str] = ()) -> list[Block]:
     blocks: list[Block] = []
     for index, caution in enumerate(preview.cautions):
-        parts: list[Part] = [caution.text]
+        parts: list[Part] = [caution.declining(declined).text]
         if caution.kind is Kind.LEFT_OUT:  # the table below gives each reason
             left_out = f"{count(len(caution.columns), 'column')} left out as unusable"
             parts = [f"{left_out}: {listed(caution.columns)}. They may act as hidden causes."]
         # A saved run's warnings speak of a source table that it no longer has.
         current = preview.table is None or preview.table.preparation == preview.steps
-        for number, remedy in enumerate(caution.remedies if current else ()):
-            if remedy.question and not number:
-                parts += [" ", styled(remedy.question, "strong"), " If so:"]
-            elif caution.remedies[0].question and not remedy.question:
-                parts.append(" If not:")
-            parts += [
-                " ",
-                button(remedy.label, {"type": "remedy", "index": index, "choice": number}),
-            ]
+        parts += _remedy_parts(caution, index, declined) if current else []
         blocks.append(text(*parts, style="warning" if preview.table else "error"))
     if len(rest := blocks[_MOST_WARNINGS:]) > 1:
         return [*blocks[:_MOST_WARNINGS], folded(f"{len(rest)} more warnings", *rest)]
     return blocks
+
+
+def _remedy_parts(caution: Caution, index: int, declined: Collection[str]) -> list[Part]:
+    """The remedies that rest on a fact come first, as answers to their question."""
+    answers, others, refused = list[Part](), list[Part](), dict[str, Part]()
+    for number, remedy in enumerate(caution.remedies):
+        action: Action = {"type": "remedy", "index": index, "choice": number}
+        if (topic := caution.topic(remedy)) in declined:
+            refused.setdefault(topic, reconsider(topic, remedy.label))
+        elif remedy.question:
+            answers = answers or [styled(remedy.question, "strong")]
+            answers.append(yes(remedy.label, action))
+        else:
+            others.append(button(remedy.label, action))
+    if answers:
+        answers += [no(TIME_ORDER), *(["Or:"] if others else [])]
+    if refused and TIME_ORDER not in refused:
+        others.append("You declined the remedy.")
+    return joined(["", *answers, *others, *refused.values()], " ")[1:]
 
 
 def size_line(preview: Preview) -> list[Block]:

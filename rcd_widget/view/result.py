@@ -8,7 +8,8 @@ from ..analysis.findings import Findings
 from ..analysis.stability import Stability
 from ..data.phrases import count
 from .blocks import ask_why, bullets, button, folded, step_links, styled, table, text
-from .shapes import Block, Drawing, EdgeKind, Headline, Part, Row, Why
+from .next_step import NextSteps
+from .shapes import Block, Drawing, EdgeKind, Headline, Row, Why
 from .tables import STANDINGS, direct_effect, edge_name, shares, supported_first, undrawn_edges
 
 _MOST_GROUNDS = 2  # above the table of edges, which more would push out of sight
@@ -28,8 +29,7 @@ def fit_badge(findings: Findings) -> Block:
     )
 
 
-def headline(findings: Findings | None, finished: bool, actionable: list[bool]) -> Headline:
-    """``actionable`` says which of the suggestions the panel can carry out."""
+def headline(findings: Findings | None, finished: bool, steps: NextSteps) -> Headline:
     if not finished:
         words = (
             "The search has not finished, so there is no result. Its steps so far are under Steps."
@@ -37,7 +37,7 @@ def headline(findings: Findings | None, finished: bool, actionable: list[bool]) 
         return {"label": "Unfinished", "tone": "", "blocks": [text(words)]}
     if findings is None:
         return {"label": "Checking…", "tone": "", "blocks": [text("Each edge is being weighed.")]}
-    blocks: list[Block] = [text(*findings.grounds[:1]), text(*_suggestion(findings, 0, actionable))]
+    blocks: list[Block] = [text(*findings.grounds[:1]), steps.first()]
     return {
         "label": f"Model fit: {findings.verdict}",
         "tone": _TONES[findings.verdict],
@@ -45,27 +45,14 @@ def headline(findings: Findings | None, finished: bool, actionable: list[bool]) 
     }
 
 
-def _suggestion(findings: Findings, index: int, actionable: list[bool]) -> list[Part]:
-    idea = findings.suggestions[index]
-    if actionable[index]:
-        return [
-            button(idea.label, {"type": "try", "index": index}, style="button next"),
-            f" {idea.why}",
-        ]
-    return [styled(f"{idea.label}. ", "strong"), idea.why]
-
-
-def verdict_blocks(findings: Findings, actionable: list[bool]) -> list[Block]:
+def verdict_blocks(findings: Findings, steps: NextSteps) -> list[Block]:
     """What the headline has no room for."""
     grounds = findings.grounds[1:]
     shown = len(grounds) if len(grounds) <= _MOST_GROUNDS + 1 else _MOST_GROUNDS
     blocks: list[Block] = [text(ground) for ground in grounds[:shown]]
     if rest := grounds[shown:]:
         blocks.append(folded(f"{len(rest)} more findings", bullets([ground] for ground in rest)))
-    ideas = [_suggestion(findings, i, actionable) for i in range(1, len(findings.suggestions))]
-    if ideas:
-        blocks.append(folded(f"{count(len(ideas), 'more thing')} to try", bullets(ideas)))
-    return blocks
+    return blocks + steps.others()
 
 
 def with_standings(final: Drawing, findings: Findings, *, ask: bool = False) -> Drawing:

@@ -115,7 +115,7 @@ def test_random_walks_share_no_cause():
     walks = np.random.default_rng(0).uniform(-1, 1, (400, 3)).cumsum(axis=0)
     findings = judge(walks)
     assert findings.edges and {edge.standing for edge in findings.edges} == {"tentative"}
-    assert "not independent" in " ".join(findings.grounds)
+    assert "not be independent" in " ".join(findings.grounds)
 
 
 def test_knowledge_alone_supports_no_arrow():

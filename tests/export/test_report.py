@@ -167,3 +167,19 @@ def test_a_report_needs_no_matplotlib():
         "sys.exit('matplotlib' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_the_methods_give_the_preparation_and_a_coarse_column_has_one_count():
+    data = np.exp(example("chain", 300).data / 4)
+    generator = np.random.default_rng(0)
+    data["age"], data["grade"] = generator.uniform(20, 60, 300), generator.integers(1, 6, 300)
+    data["town"] = ["Oakham", "Ely", "Ely"] * 100
+    steps = {"where": {"town": ["Ely"]}, "exclude": ["town"], "transform": {"A": "log"}}
+    model = RCD().fit(data, adjust_for=["age"], **steps)
+    page, private = (Page(model.report(values=values).html()) for values in (True, False))
+    methods = page.text.partition("Methods")[2].partition("Code that")[0]
+    for words in ('"town" is "Ely"', "transformed to log(A).", 'adjusted for "age"'):
+        assert words in methods
+    assert "Ely" not in private.text and 'adjusted for "age"' in private.text
+    distinct = {row[0]: row[-1] for row in page.rows if row}
+    assert (distinct["grade|"], distinct["B|"]) == ("at most 10, before adjusting|", "200|")

@@ -83,7 +83,10 @@ def test_result_offers_to_settle_what_the_published_rules_leave_as_hidden_causes
     panel = RCDWidget(unlucky, knowledge="tiers: D < A, B, C", view="result")
     assert len(panel.model.graph_.confounded) == 2
     assert "could settle 1 of the 2 ↔" in on_screen(panel)
-    press(panel, "Settle with the refined rules")
+    settle = view(panel)["result"]["blocks"][-1]["parts"][0]
+    assert settle["text"] == "Settle with the refined rules"
+    assert "Use the refined rules" not in on_screen(panel)
+    act(panel, **settle["action"])
     assert (panel.model.graph_.directed, panel.model.rules) == (unlucky.truth.directed, "refined")
     assert "could settle" not in on_screen(panel)
 

@@ -11,6 +11,7 @@ import pytest
 from controls import act, control, on_screen, press, view
 
 from rcd_widget import RCD, DataError, RCDWidget, stability
+from rcd_widget.analysis.findings import findings_of
 from rcd_widget.analysis.lagged import lagged_arrows, lagged_shares
 from rcd_widget.analysis.stability import plan_resamples
 from rcd_widget.cli import main
@@ -44,6 +45,10 @@ def model():
 
 def links(run):
     return {arrow.link: arrow for arrow in lagged_arrows(run)}
+
+
+def test_the_grounds_count_the_lagged_arrows_between_variables(model):
+    assert "support 2 of 2 lagged arrows" in " ".join(findings_of(model.run_).grounds)
 
 
 def test_the_graph_keeps_to_one_step_and_the_table_has_the_lagged_arrows(model):

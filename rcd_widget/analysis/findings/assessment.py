@@ -18,6 +18,7 @@ from ..reading import Reading
 from .edges import Judge
 from .margins import Margins, margins
 from .records import Account, Basis, EdgeFinding, EdgeKind, Findings, Judgement
+from .suggestions import suggestions
 from .verdict import Summary
 
 # Kept beside each run and not in it, so that no pickle or saved file holds a stale judgement.
@@ -72,8 +73,8 @@ def _assess(run: Run) -> Work[Findings]:
     if grade == "poor":
         edges = list(map(_under_poor_fit, edges))
     summary = Summary(run, edges, strays, wrong)
-    grounds, suggestions = tuple(summary.grounds()), tuple(summary.suggestions())
-    return Findings(tuple(edges), grade, grounds, suggestions, wrong)
+    grounds = tuple(summary.grounds())
+    return Findings(tuple(edges), grade, grounds, suggestions(run, edges, summary), wrong)
 
 
 def _under_poor_fit(edge: EdgeFinding) -> EdgeFinding:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, Literal, NamedTuple
 
-from ...data.cautions import Remedy, as_keywords
+from ...data.cautions import NOT_IN_TIME, TIME_ORDER, Remedy, as_keywords
+from ...data.phrases import uncapitalised
 from ...engine.graph import Arrow
 from ..knowledge_check import Contradiction
 
@@ -130,18 +131,39 @@ class EdgeFinding:
 class Suggestion:
     """A thing to try. ``label`` fits a button, and ``why`` is a sentence.
 
-    It changes some ``settings``, or prepares the table with a ``remedy``, or is only advice.
+    It changes some ``settings``, or prepares the table with a ``remedy``, or is only advice. One
+    with a ``question`` is right only if the answer is yes. To decline it is to decline its
+    ``topic``, which stays the same from run to run. ``pair`` labels the variables to ask about.
     """
 
     label: str
     why: str
     settings: Mapping[str, Any] = field(default_factory=dict)
     remedy: Remedy | None = None
+    question: str = ""
+    topic: str = ""
+    pair: tuple[str, str] | None = None
 
     def advice(self, spell: Callable[[Mapping[str, Any]], str] = as_keywords) -> str:
         """In sentences, with the arguments as `spell` writes them."""
         arguments = self.remedy.arguments if self.remedy else self.settings
-        return f"{self.label}{f' with {spell(arguments)}' if arguments else ''}. {self.why}"
+        step = f"{self.label} with {spell(arguments)}" if arguments else self.label
+        if self.question:
+            return f"{self.why} {self.question} If so, {uncapitalised(step)}."
+        start = (
+            " Does {} affect {}, or the reverse, or neither?".format(*self.pair)
+            if self.pair
+            else ""
+        )
+        return f"{step}. {self.why}{start}"
+
+    def refusal(self) -> str:
+        """What is said in its place once it is declined."""
+        if self.topic == TIME_ORDER:
+            return NOT_IN_TIME
+        if self.question:
+            return f"{self.question} You said no."
+        return f"You chose not to {uncapitalised(self.label)}."
 
 
 @dataclass(frozen=True)
@@ -156,6 +178,12 @@ class Findings:
     grounds: tuple[str, ...]
     suggestions: tuple[Suggestion, ...]
     contradictions: tuple[Contradiction, ...] = ()
+
+    def advice(self, declined: Collection[str] = ()) -> list[str]:
+        """The suggestions in sentences, with those on a ``declined`` topic last, as refusals."""
+        kept = [each.advice() for each in self.suggestions if each.topic not in declined]
+        refused = (each.refusal() for each in self.suggestions if each.topic in declined)
+        return [*kept, *dict.fromkeys(refused)]
 
     @property
     def tentative(self) -> frozenset[tuple[EdgeKind, Arrow]]:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ...analysis.alphas import AlphaLevels
 from ...analysis.effects import answer, estimate_effects
+from ...analysis.exploration import Exploration
 from ...analysis.findings import Findings
 from ...analysis.findings.records import Grade
 from ...analysis.jobs import Problem
@@ -31,6 +32,7 @@ from .answers import answers
 from .lagged import lagged_section
 from .markup import Html, element, joined, paragraph, section
 from .methods import CITATION, methods
+from .trials import trials_section
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _PAGE = "@page { margin: 1.6cm }"  # for the file alone, since a notebook has its own pages
@@ -113,12 +115,15 @@ def build_report(
     layout: Mapping[str, tuple[float, float]] | None = None,
     values: bool = True,
     asked: Sequence[Arrow] = (),
+    exploration: Exploration | None = None,
 ) -> Work[Report]:
     """By default the graph is in causal order, and the code expects a variable called ``data``.
 
     Without ``values`` no value of a row is quoted. Any ``code`` must then be written that way too.
-    Each (cause, outcome) in ``asked`` gets a full answer.
+    Each (cause, outcome) in ``asked`` gets a full answer. A panel gives its ``exploration``.
     """
+    exploration = exploration or Exploration()
+    declined, trials = exploration.declined, exploration.trials
     findings = findings if values else findings_without_values(findings)
     code = code or python_code(run, values=values, asked=asked)
     if sweep is not None and not (isinstance(sweep, AlphaLevels) and _swept(sweep, run)):
@@ -134,7 +139,7 @@ def build_report(
         element("h1", title),
         paragraph(inputs.size(run), style="faint"),
         results.contradicted(run),
-        results.verdict(findings),
+        results.verdict(findings, declined),
     )
     below = (
         answers(run, answered, values),
@@ -144,12 +149,17 @@ def build_report(
         results.resamples(run, stability),
         results.levels(run, sweep),
         inputs.data(run, values),
-        inputs.warnings(run, values),
+        inputs.warnings(run, values, declined),
         inputs.knowledge(run),
-        section("Methods", paragraph(methods(run)), paragraph(CITATION, style="citation")),
+        trials_section(trials, values),
+        section(
+            "Methods",
+            paragraph(methods(run, values, len(trials))),
+            paragraph(CITATION, style="citation"),
+        ),
         section("Code that repeats the run", element("pre", code)),
     )
-    summary = "\n\n".join([*in_words(run), _summary(run, findings)])
+    summary = "\n\n".join([*in_words(run), _summary(run, findings, declined)])
     return Report(findings.verdict, title, summary, joined(above), graph, joined(below))
 
 
@@ -159,7 +169,7 @@ def _swept(sweep: AlphaLevels, run: Run) -> bool:
     return sweep._problem.same_as(replace(Problem.of(run), settings=settings))
 
 
-def _summary(run: Run, findings: Findings) -> str:
+def _summary(run: Run, findings: Findings, declined: Sequence[str]) -> str:
     edges = [
         f"{edge_name(edge, run.table.labels)}: {edge.standing}. {edge.reason}"
         for edge in findings.edges
@@ -171,7 +181,7 @@ def _summary(run: Run, findings: Findings) -> str:
     blocks = (
         [f"Model fit: {findings.verdict}", *findings.grounds],
         edges or ["no edges"],
-        [f"Next: {suggestion.advice()}" for suggestion in findings.suggestions],
+        [f"Next: {idea.advice()}" for idea in findings.suggestions if idea.topic not in declined],
     )
     return "\n\n".join("\n".join(lines) for lines in blocks)
 

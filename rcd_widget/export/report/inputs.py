@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ...analysis.knowledge_check import standings_of
@@ -41,8 +43,9 @@ def data(run: Run, values: bool) -> Html:
     return section("The data", steps, table(headings, rows, "numbers"))
 
 
-def warnings(run: Run, values: bool) -> Html:
-    listed = bullets((c if values else c.without_values()).advice() for c in run.cautions)
+def warnings(run: Run, values: bool, declined: Collection[str]) -> Html:
+    cautions = (caution if values else caution.without_values() for caution in run.cautions)
+    listed = bullets(caution.declining(declined).advice() for caution in cautions)
     if listed and not values:
         listed = joined([listed, paragraph("The values they quote are left out.", style="faint")])
     return section("Warnings about the data", listed or paragraph("The checks raised none."))

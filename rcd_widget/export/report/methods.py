@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from ..._version import __version__
-from ...data.phrases import count
+from ...data.phrases import count, listing, quote, series
+from ...data.preparation import ROW_NUMBER, Preparation
+from ...data.table import Table
 from ...engine.run import Run
 
 CITATION = (
@@ -25,7 +29,8 @@ _RULES = {
 _WIDTHS = {"mdbs": "the median distance", "scott": "Scott's rule", "silverman": "Silverman's rule"}
 
 
-def methods(run: Run) -> str:
+def methods(run: Run, values: bool, trials: int) -> str:
+    """Without ``values`` no cell is quoted. ``trials`` counts the other runs that were tried."""
     settings, (rows, variables) = run.settings, run.table.values.shape
     curved = settings.ruleset.curves
     form = "effects that add up" if curved else "linear effects"
@@ -47,6 +52,8 @@ def methods(run: Run) -> str:
         f"We searched {variables} variables and {rows:,} rows for causal structure with repetitive "
         "causal discovery (RCD; Maeda and Shimizu, 2020), as implemented in "
         f"rcd-widget {__version__}.",
+        *_rows(run.table, values),
+        *_variables(run.table),
         f"The model assumes {independent}, {form}, no cycles and {noise}, and allows hidden "
         "common causes.",
         f"A vector autoregression with {count(lags, 'lag')} was fitted by least squares, and its "
@@ -68,5 +75,36 @@ def methods(run: Run) -> str:
         "likelihood clearly favoured both the link and its direction, or its cause was randomised, "
         "and a ↔ if a model with a shared cause fitted clearly better than an arrow. All others "
         "are tentative.",
+        f"We also tried {count(trials, 'other run')} on the same table." if trials else "",
     ]
     return " ".join(filter(None, sentences))
+
+
+def _rows(table: Table, values: bool) -> Iterator[str]:
+    done = table.preparation
+    filters = Preparation(transpose=done.transpose, nrows=done.nrows, where=done.where)
+    yield from filters.describe(values)
+    if done.exclude_rows:
+        yield f"We left out {count(len(done.exclude_rows), 'row')} by number."
+    if coded := [*{**table.codes(table.names), **done.na_values}]:
+        yield f"Declared codes in {listing(coded)} were treated as missing."
+    if table.dropped_rows:
+        yield f"We dropped {count(table.dropped_rows, 'row')} for missing values."
+
+
+def _variables(table: Table) -> Iterator[str]:
+    done = table.preparation
+    if done.time is not None:
+        yield f"The rows were ordered in time by {quote(done.time)}."
+    if done.unit is not None:
+        yield f"Each {quote(done.unit)} was a series of its own, with its own level."
+    if changed := [label for name, label in table.labels.items() if name in done.transform]:
+        delta = ", where Δ is the change from the row before" if done.differences else ""
+        yield f"Variables were transformed to {series(changed)}{delta}."
+    if done.adjust_for:
+        covariates = [
+            "a trend down the rows" if n == ROW_NUMBER else quote(n) for n in done.adjust_for
+        ]
+        yield f"Every variable was adjusted for {series(covariates)} by regression."
+    if done.season:
+        yield f"A cycle of {done.season:,} time steps was removed from every variable."

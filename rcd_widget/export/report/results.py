@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import networkx as nx
 
 from ...analysis.alphas import AlphaLevels
@@ -29,13 +31,13 @@ def contradicted(run: Run) -> Html:
     return element("section", heading, bullets(wrong), paragraph(advice), style="verdict poor")
 
 
-def verdict(findings: Findings) -> Html:
+def verdict(findings: Findings, declined: Collection[str]) -> Html:
     return element(
         "section",
         element("h2", f"Model fit: {findings.verdict}"),
         bullets(findings.grounds),
         element("h3", "What to try next"),
-        bullets(suggestion.advice() for suggestion in findings.suggestions),
+        bullets(findings.advice(declined)),
         style=f"verdict {findings.verdict}",
     )
 

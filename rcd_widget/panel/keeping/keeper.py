@@ -81,7 +81,8 @@ class Keeper(Follower):
             return None
         staged = session.staged[1] if session.staged and session.staged[0] is source else None
         sheet = Sheet(source.title, write_recipe(source), staged=staged, settings=session.settings)
-        sheet = replace(sheet, checks=self._analyses.long_checks())
+        declined = self._viewer.declined.of(source)
+        sheet = replace(sheet, checks=self._analyses.long_checks(), declined=declined)
         if request and not source.prepared:
             sheet = replace(sheet, preparation=request.table.preparation)
         text = request.text if request else ""
@@ -204,6 +205,7 @@ class Keeper(Follower):
         same = request is not None and request.source is source
         if same:
             self._before_replacing()
+        self._viewer.declined.add(source, sheet.declined)
         session.staged = None if sheet.staged is None else (source, sheet.staged)
         if request and same and (source.prepared or request.table.preparation == sheet.preparation):
             table = request.table

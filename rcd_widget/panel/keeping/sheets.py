@@ -29,6 +29,7 @@ class Sheet:
     draft: str = ""
     bookmark: Bookmark = field(default_factory=Bookmark)
     checks: tuple[str, ...] = ()  # the names of long checks that had been run
+    declined: tuple[str, ...] = ()  # the topics of suggestions
 
     def entered(self, other: Sheet) -> Iterator[str]:
         """What was typed or chosen here, and is not in ``other``."""
@@ -44,6 +45,8 @@ class Sheet:
             yield count(len(self.bookmark.choices), "predict answer")
         if not set(self.bookmark.asked) <= set(other.bookmark.asked):
             yield f"{count(len(self.bookmark.asked), 'effect')} asked for"
+        if not set(self.declined) <= set(other.declined):
+            yield count(len(self.declined), "declined suggestion")
 
     def placed(self, other: Sheet) -> Iterator[str]:
         """The positions and the step, where they differ from those in ``other``."""
@@ -175,6 +178,7 @@ def _sheet(document: Any) -> Sheet:
         _text(document["draft"]),
         bookmark,
         tuple(map(_text, document.get("checks", ()))),
+        tuple(map(_text, document.get("declined", ()))),
     )
 
 

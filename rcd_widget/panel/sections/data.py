@@ -42,6 +42,7 @@ class DataSection(Section):
         self._source: Source | None = None
         self._preview: Preview | None = None
         self._drawn: Preview | None = None
+        self._declined: tuple[str, ...] = ()  # as last drawn
         self._undo: list[Preparation] = []
         self._redo: list[Preparation] = []
 
@@ -90,8 +91,9 @@ class DataSection(Section):
 
     def refresh(self) -> None:
         self._follow()
-        if self._preview is not None and self._preview is not self._drawn:
-            self._drawn = self._preview
+        declined = self.viewer.declined.of(self._source) if self._source else ()
+        if self._preview and (self._preview is not self._drawn or declined != self._declined):
+            self._drawn, self._declined = self._preview, declined
             self._draw(self._preview)
         self._run_button.button_style = "primary" if self.session.staged else ""
         self._back.disabled, self._forward.disabled = not self._undo, not self._redo
@@ -121,7 +123,7 @@ class DataSection(Section):
         numbers = sorted({*_USUAL_LAGS, *([lags] if isinstance(lags, int) else [])} - {0})
         self._lags.options = [("none", 0), ("automatic", AUTO), *((str(n), n) for n in numbers)]
         self._lags.value = lags
-        self._cautions.show(*caution_blocks(preview))
+        self._cautions.show(*caution_blocks(preview, self._declined))
         reveal(self._cautions, bool(self._cautions.blocks))
         self._columns.show(*size_line(preview), columns_table(preview))
         self._steps.show(*steps_blocks(preview))
@@ -186,7 +188,7 @@ class DataSection(Section):
             self._run_if_possible()
 
     def _act(self, action: Action) -> None:
-        preview = self._current()[1]
+        source, preview = self._current()
         match action["type"]:
             case "tick":
                 self._edit(ticking(preview, action["name"], action["checked"]))
@@ -201,6 +203,12 @@ class DataSection(Section):
                 self._axes[0].value = action["name"]
             case "remedy":
                 self.apply(preview.cautions[action["index"]].remedies[action["choice"]])
+            case "decline":
+                self.viewer.declined.add(source, [action["name"]])
+                self.refresh()
+            case "reconsider":
+                self.viewer.declined.remove(source, action["name"])
+                self.refresh()
 
     def apply(self, remedy: Remedy) -> None:
         """Prepare the table as ``remedy`` says and search it, in a way that Undo can take back."""

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import ipywidgets as widgets
 
 from ...analysis.alphas import AlphaLevels, SweepPoint, sweep_points
+from ...analysis.asking import open_questions
 from ...analysis.cores import refit_on_every_core
 from ...analysis.effects import Effects, estimate_effects
 from ...analysis.findings import Suggestion
+from ...analysis.findings.suggestions import CONTRADICTION, QUESTIONS, STABILITY
 from ...analysis.jobs import Problem, Refit
 from ...analysis.stability import Stability, plan_resamples, summarise
 from ...data.cautions import Remedy
+from ...view.asking import skipped_in
 from ...view.blocks import button, text
 from ...view.contradictions import knowledge_blocks
 from ...view.lagged import lagged_blocks
+from ...view.next_step import NextSteps, Offer
 from ...view.result import edge_blocks, headline, verdict_blocks
 from ...view.shapes import Action, Block
 from ...view.trust import effects_blocks, sweep_blocks
@@ -27,10 +32,12 @@ from ..snapshots import report_of
 from ..viewer import Viewer
 from .effect import EffectChooser
 
+_BUTTONS = {QUESTIONS: "Answer a question"}  # where the panel has a way that Python lacks
+
 
 class ResultSection(Section):
-    """``remedy`` prepares the table anew, ``open_knowledge`` opens that section, and
-    ``add_knowledge`` adds a statement to it.
+    """``remedy`` prepares the table anew, ``open_knowledge`` opens a page of that section,
+    and ``add_knowledge`` adds a statement to it.
     """
 
     follows = (Event.RUN, Event.FINDINGS, Event.EFFECT)
@@ -41,7 +48,7 @@ class ResultSection(Section):
         viewer: Viewer,
         analyses: Analyses,
         remedy: Callable[[Remedy], None],
-        open_knowledge: Callable[[], None],
+        open_knowledge: Callable[[str], None],
         add_knowledge: Callable[[str], None],
     ) -> None:
         # Before the base class starts to watch, so that stale work goes before any redraw.
@@ -50,9 +57,10 @@ class ResultSection(Section):
         classed(self.box, "is-view")
         self._analyses, self._remedy = analyses, remedy
         self._add_knowledge = add_knowledge
-        self._advice = {
-            "Check stability": self._run_stability,
-            "Add prior knowledge": open_knowledge,
+        self._advice: dict[str, Callable[[], None]] = {
+            STABILITY: self._run_stability,
+            QUESTIONS: partial(open_knowledge, "questions"),
+            CONTRADICTION: partial(open_knowledge, "text"),
         }
         self._task: Task | None = None
         self._so_far: Stability | None = None
@@ -84,10 +92,11 @@ class ResultSection(Section):
         result, analyses = self.session.result, self._analyses
         blocks: list[Block] = []
         if result and analyses.findings:
-            usual = headline(analyses.findings, True, self.actionable())
+            steps = self.next_steps()
+            usual = headline(analyses.findings, True, steps)
             blocks = self._asked_for(result) or [
                 *knowledge_blocks(result.run, analyses.findings, usual),
-                *verdict_blocks(analyses.findings, self.actionable()),
+                *verdict_blocks(analyses.findings, steps),
             ]
             running = self._task is not None and self._task.running
             stability = (running and self._so_far) or analyses.stability
@@ -109,10 +118,16 @@ class ResultSection(Section):
             return []
         return [*blocks, text(button("Put this away", {"type": "put-away"}, style="link"))]
 
-    def actionable(self) -> list[bool]:
-        """For each suggestion, whether a button can carry it out."""
-        findings = self._analyses.findings
-        return [self._way_to(idea) is not None for idea in findings.suggestions] if findings else []
+    def next_steps(self) -> NextSteps:
+        findings, result = self._analyses.findings, self.session.result
+        if findings is None or result is None:
+            return NextSteps()
+        offers = [
+            Offer(index, idea, _BUTTONS.get(idea.topic, idea.label) if self._way_to(idea) else "")
+            for index, idea in enumerate(findings.suggestions)
+            if idea.topic != QUESTIONS or _has_question(result)
+        ]
+        return NextSteps(offers, self.viewer.declined.of(result.request.source))
 
     def _way_to(self, idea: Suggestion) -> Callable[[], None] | None:
         session, remedy = self.session, idea.remedy
@@ -121,7 +136,7 @@ class ResultSection(Section):
         # A saved run no longer has the source table that a remedy works on.
         if remedy and session.request and not session.request.source.prepared:
             return lambda: self._remedy(remedy)
-        return self._advice.get(idea.label)
+        return self._advice.get(idea.topic)
 
     def attempt(self, index: int) -> None:
         findings = self._analyses.findings
@@ -132,8 +147,6 @@ class ResultSection(Section):
         match action["type"]:
             case "alpha":
                 self.session.configure(replace(self.session.settings, ind_alpha=action["alpha"]))
-            case "settle":
-                self.session.configure(replace(self.session.settings, rules="refined"))
             case "try":
                 self.attempt(action["index"])
             case "put-away":
@@ -204,3 +217,8 @@ class ResultSection(Section):
         task.start(
             "Writing", work, lambda page: self._view.download("rcd-report.html", "text/html", page)
         )
+
+
+def _has_question(result: Result) -> bool:
+    skipped = skipped_in(result.request.text, result.run.table.names)
+    return not skipped or bool(open_questions(result.run, 1, skipped))
