@@ -36,10 +36,13 @@ def test_every_state_fits_with_the_step_in_sight(lab, data):
             assert fits(panel), (large, state)
         lab.python("panel.view = 'steps'")
         panel.expect_step(lab.value("panel.step"))
+        expect(panel.root.locator(".rcd-section:visible")).to_have_count(0)
+        expect(panel.position).to_be_visible()
+        panel.settle()
         panel.scroll_into_view()
         for part in (
             ".rcd-subject",
-            ".rcd-value",
+            ".rcd-stage .rcd-value",
             ".rcd-stage .rcd-graph",
             ".rcd-set:first-child dt",
         ):
@@ -59,6 +62,7 @@ def test_a_larger_window_is_used(lab):
 def test_answers_and_errors_appear_beside_the_graph(lab):
     panel = lab.open()
     panel.press("Prior knowledge")
+    expect(panel.button("Add an ancestor of A")).to_be_visible()
     box, graph = panel.root.get_by_label("What you know"), panel.graph.bounding_box()
     box.fill("A -> nobody")
     panel.press("Apply")
