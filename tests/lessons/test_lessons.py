@@ -39,6 +39,7 @@ def panel_source():
     package = ROOT / "rcd_widget"
     files = [*package.glob("view/*.py"), *package.glob("panel/**/*.py"), *package.rglob("*.js")]
     files += package.glob("data/screening/*.py")  # the labels of the remedies
+    files.append(package / "analysis/findings/suggestions.py")
     tabs = [f'"{view.capitalize()}"' for view in VIEWS]
     return "\n".join([*tabs, *(file.read_text(encoding="utf-8") for file in files)])
 
