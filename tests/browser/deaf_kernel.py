@@ -9,6 +9,8 @@ from ipykernel.comm import Comm
 from ipykernel.ipkernel import IPythonKernel
 from ipykernel.kernelapp import IPKernelApp
 
+from rcd_widget.panel import worker
+
 
 class DeafKernel(IPythonKernel):
     answering = False
@@ -29,4 +31,5 @@ def publish(comm, *arguments, send=Comm._publish_msg, **options):
 
 if __name__ == "__main__":
     Comm._publish_msg = publish
+    worker._HOLD = 60.0  # on a busy machine, the browser can take seconds to ask for a result
     IPKernelApp.launch_instance(kernel_class=DeafKernel)
