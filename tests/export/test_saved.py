@@ -145,6 +145,7 @@ def test_the_version_3_fixture_opens():
     run, table = opened.run, opened.run.table
     assert (opened.title, opened.asked) == ("Version 3", (("treat", "収入"),))
     assert run.knowledge == Knowledge.parse("randomised: treat; * -/-> age; 収入 -/-> *")
+    assert opened.declined == ("stability",)
     assert opened.knowledge_text.endswith("# don't know: age, B")
     assert run.trace.indices_of(Verdict.RANDOMISED_EFFECT)
     assert table.preparation == Preparation(time="week", unit="firm", season=4, lags=1)
