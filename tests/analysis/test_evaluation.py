@@ -15,8 +15,8 @@ def small(seed):
 
 @pytest.fixture
 def evaluation(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
-    module = importlib.import_module("evaluation")
+    monkeypatch.syspath_prepend(Path(__file__).parents[2])
+    module = importlib.import_module("benchmarks.accuracy.evaluation")
     monkeypatch.setattr(module, "simulate", small)
     return module
 

@@ -184,8 +184,8 @@ def test_a_surveys_questions_are_not_its_names():
 
 @pytest.fixture
 def benchmark(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
-    return importlib.import_module("checks")
+    monkeypatch.syspath_prepend(Path(__file__).parents[2])
+    return importlib.import_module("benchmarks.accuracy.checks")
 
 
 def test_each_fault_is_caught_in_nine_samples_of_ten(benchmark):

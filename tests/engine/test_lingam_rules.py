@@ -1,4 +1,4 @@
-"""Answers recorded from lingam 1.13 by ``benchmarks/agreement.py --record``."""
+"""Answers recorded from lingam 1.13 by ``python -m benchmarks agreement --record``."""
 
 import json
 from pathlib import Path

@@ -12,8 +12,9 @@ from rcd_widget.engine.graph import Graph
 
 @pytest.fixture
 def benchmarks(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
-    return importlib.import_module("outside"), importlib.import_module("outside_cases")
+    monkeypatch.syspath_prepend(Path(__file__).parents[2])
+    names = "accuracy.outside", "tables.outside_cases"
+    return [importlib.import_module(f"benchmarks.{name}") for name in names]
 
 
 def graph(arrows, pairs=""):

@@ -1,7 +1,7 @@
 """What prior knowledge is worth, and how often a wrong statement is noticed. Prints Markdown.
 
-    python benchmarks/knowledge.py DATA_FOLDER
-    python benchmarks/knowledge.py --parts simulated
+    python -m benchmarks knowledge DATA_FOLDER
+    python -m benchmarks knowledge --parts simulated
 
 The tables are those of five or more columns whose graph is known. outside_cases.py says what
 DATA_FOLDER holds. F is for arrows, pooled within a family, and its mean is over the families.
@@ -20,9 +20,9 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from outside import Row, show
-from outside_cases import Case, by_family, hidden_colours, known_graphs
 
+from benchmarks.markdown import Row, show
+from benchmarks.tables.outside_cases import Case, by_family, hidden_colours, known_graphs
 from rcd_widget import RCD, DataWarning, Knowledge, KnowledgeError, example, simulate
 from rcd_widget.analysis.knowledge_check import Standing, standings_of
 from rcd_widget.engine.graph import Arrow, Graph
@@ -231,7 +231,3 @@ def main() -> None:
         if "simulated" in options.parts:
             rows = contradiction_table(list(simulated()), rules, 1)
             show(f"Called contradicted, simulations, {rules} rules", rows)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,6 @@
 """Rows in time: accuracy beside VARLiNGAM and PCMCI+, cycles caught, and the cost of lags.
 
-python benchmarks/lags.py [--peers PYTHON] [--tables FOLDER] [--parts simulated,petshop,cycles,cost]
+python -m benchmarks lags [--peers PYTHON] [--tables FOLDER] [--parts simulated,petshop,cycles,cost]
 
 PYTHON has the packages of requirements-peers.txt. FOLDER has the PetShop series and an index.json.
 """
@@ -18,8 +18,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from dirt import measured
 
+from benchmarks import PEER_SCRIPTS
+from benchmarks.tables.dirt import measured
 from rcd_widget import RCD, DataWarning, read_table, simulate
 from rcd_widget.data.cautions import Kind
 from rcd_widget.data.table import prepare
@@ -68,7 +69,7 @@ def peer_links(python, tables, lags):
     if python is None:
         return [{} for _ in tables]
     cases = json.dumps([{"values": data.to_numpy().tolist(), "lags": lags} for data in tables])
-    script = Path(__file__).with_name("lags_peers.py")
+    script = PEER_SCRIPTS / "lags_peers.py"
     done = subprocess.run(
         [python, script], input=cases, stdout=subprocess.PIPE, text=True, check=True
     )
@@ -213,7 +214,3 @@ def main():
         if part.__name__ in options.parts:
             part(options, np.random.default_rng(options.seed))
             print()
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,6 @@
 """Does RCD(rules="lingam") give lingam's answer? Both are fitted to the same varied simulations.
 
-    python benchmarks/agreement.py --peer-python .peers/bin/python
+    python -m benchmarks agreement --peer-python .peers/bin/python
 
 With --record it instead saves a few of lingam's answers for the tests.
 """
@@ -17,13 +17,13 @@ from typing import Any
 
 import numpy as np
 from joblib import Memory
-from speed_worker import Result, Worker
 
+from benchmarks import ROOT
+from benchmarks.peers.speed_worker import Result, Worker
 from rcd_widget import RCD, DataWarning, simulate
 from rcd_widget.worlds.world import NOISES
 
-HERE = Path(__file__).parent
-RECORDED = HERE.parent / "tests" / "engine" / "lingam_recorded.json"
+RECORDED = ROOT / "tests" / "engine" / "lingam_recorded.json"
 GROUPS: dict[str, tuple[int, dict[str, Any]]] = {
     "default options": (120, {}),
     "bw_method=scott": (30, {"bw_method": "scott"}),
@@ -127,7 +127,3 @@ def main() -> None:
             record(lingam)
         else:
             compare(lingam, arguments.seed, arguments.cache)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,6 @@
 """How often the checks on a table catch a fault, how often they cry wolf, and what they cost.
 
-python benchmarks/checks.py [--samples 100] [--seed 1] [--tables FOLDER] [--parts catch,cost]
+python -m benchmarks checks [--samples 100] [--seed 1] [--tables FOLDER] [--parts catch,cost]
 """
 
 import argparse
@@ -10,8 +10,8 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from dirt import FAULTS, NOISES, measured
 
+from benchmarks.tables.dirt import FAULTS, NOISES, measured
 from rcd_widget import RCD, DataError, DataWarning, read_table, simulate
 from rcd_widget.data.cautions import Kind
 from rcd_widget.data.table import prepare
@@ -125,7 +125,3 @@ def main():
         print()
     if "cost" in options.parts:
         cost()
-
-
-if __name__ == "__main__":
-    main()

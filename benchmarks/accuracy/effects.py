@@ -1,8 +1,8 @@
 """Is `model.effect` right on real trials, do its intervals cover, and does it agree with DoWhy?
 
-python benchmarks/effects.py trials dowhy --peer build/dowhy/bin/python
-python benchmarks/effects.py coverage
-python benchmarks/effects.py tunnel --data FOLDER
+python -m benchmarks effects trials dowhy --peer build/dowhy/bin/python
+python -m benchmarks effects coverage
+python -m benchmarks effects tunnel --data FOLDER
 
 DoWhy pins an older SciPy, so the peer is a Python of its own: pip install dowhy causaldata.
 """
@@ -22,6 +22,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
+from benchmarks import PEER_SCRIPTS
 from rcd_widget import RCD, DataWarning, Knowledge, score, simulate
 from rcd_widget.engine.effects.diagram import Diagram
 from rcd_widget.engine.effects.estimator import Estimator
@@ -49,7 +50,7 @@ DOWHY_METHODS = {
 
 
 def ask_peer(python: str, job: str, items: list[Any]) -> list[Any]:
-    command = python, Path(__file__).with_name("effects_peer.py"), job
+    command = python, PEER_SCRIPTS / "effects_peer.py", job
     done = subprocess.run(
         command, input=json.dumps(items), stdout=subprocess.PIPE, text=True, check=True
     )
@@ -196,7 +197,3 @@ def main() -> None:
     warnings.simplefilter("ignore", DataWarning)
     for part in options.parts:
         print(parts[part](options).round(3).to_string(), end="\n\n", flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,6 @@
 """Section 4.1 of the paper: every method on the same simulations, with a table and box plots.
 
-    python benchmarks/evaluation.py --peer-python PEERS/bin/python
+    python -m benchmarks evaluation --peer-python PEERS/bin/python
 
 Answers are kept under --work, so an interrupted run resumes. An answer is reused only while the
 simulated table, and the code that gave the answer, are unchanged.
@@ -22,17 +22,18 @@ from importlib.metadata import version
 from itertools import count, islice
 from pathlib import Path
 
-import evaluation_peers
 import pandas as pd
-from evaluation_report import write_report
 from joblib import Parallel, delayed, parallel_config
 
 import rcd_widget
+from benchmarks import CACHE, ROOT
+from benchmarks.evaluation_report import write_report
+from benchmarks.peers import evaluation_peers
 from rcd_widget.analysis.scores import score
 from rcd_widget.engine.graph import Graph
 from rcd_widget.worlds.world import simulate
 
-HERE = Path(__file__).resolve().parent
+RESULTS = ROOT / "benchmarks" / "results"
 PEER_SCRIPT = Path(evaluation_peers.__file__)
 OURS = {
     "RCD paper": {},
@@ -166,8 +167,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--limit", nargs="+", type=parse_limit, default=[], help="fewer simulations: RESIT=20")
     add("--jobs", type=int, help="worker processes (default: 1, or all of a Dask cluster)")
     add("--scheduler", help="the address of a Dask scheduler to run on")
-    add("--work", type=Path, default=HERE / ".work" / "evaluation", help="folder of answers")
-    add("--out", type=Path, default=HERE / "results", help="folder for the table and the figure")
+    add("--work", type=Path, default=CACHE / "evaluation", help="folder of answers")
+    add("--out", type=Path, default=RESULTS, help="folder for the table and the figure")
     arguments = parser.parse_args()
     if arguments.simulations < 1:
         parser.error("--simulations must be 1 or more")
@@ -190,7 +191,3 @@ def main() -> None:
             stack.enter_context(parallel_config(backend="dask"))
         fill_in(paths, arguments.peer_python, arguments.jobs or (-1 if arguments.scheduler else 1))
     print(write_report(score_answers(paths), arguments.out))
-
-
-if __name__ == "__main__":
-    main()

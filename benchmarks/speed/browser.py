@@ -1,6 +1,6 @@
 """How much longer a fit takes in Pyodide, which is what the site runs on, than natively.
 
-    python benchmarks/browser.py PYODIDE_FOLDER
+    python -m benchmarks browser PYODIDE_FOLDER
 
 Pyodide runs under Node, which has Chromium's engine. The two take turns on each table, so that they
 meet the same load. A time is the least process CPU time of several fits, on one thread.
@@ -15,8 +15,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from speed import header, paper_simulation, row, with_range
 
+from benchmarks.speed.fit import header, paper_simulation, row, with_range
 from rcd_widget.cli.site.runtime import AT_START
 from rcd_widget.cli.site.wheels import distributions, pack
 
@@ -103,7 +103,3 @@ def main() -> None:
                         with_range(sum(there) / sum(here), np.divide(there, here), 1),
                         f"{same} of {options.tables}",
                     )
-
-
-if __name__ == "__main__":
-    main()

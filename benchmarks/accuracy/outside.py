@@ -1,7 +1,7 @@
 """Sets of rules and their peers on tables that this project did not simulate. Prints Markdown.
 
-    python benchmarks/outside.py DATA_FOLDER --peer-python PEERS/bin/python
-    python benchmarks/outside.py DATA_FOLDER --rules lingam --peers
+    python -m benchmarks outside DATA_FOLDER --peer-python PEERS/bin/python
+    python -m benchmarks outside DATA_FOLDER --rules lingam --peers
 
 outside_cases.py says what DATA_FOLDER holds. Answers are kept under --work, so an interrupted run
 resumes. Ours are redone when the search's code changes. Delete a peer's folder after upgrading it.
@@ -19,19 +19,27 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-from evaluation import PEER_SCRIPT, code_digest
-from outside_cases import Case, Counts, by_family, gaussian_sensors, hidden_colours, known_graphs
 
+from benchmarks import CACHE
+from benchmarks.accuracy.evaluation import PEER_SCRIPT, code_digest
+from benchmarks.markdown import Row, show
+from benchmarks.tables.outside_cases import (
+    Case,
+    Counts,
+    by_family,
+    gaussian_sensors,
+    hidden_colours,
+    known_graphs,
+)
 from rcd_widget import RCD, DataWarning
 from rcd_widget.engine.graph import Graph
 from rcd_widget.engine.rules import RULES
 
 OURS = ("paper", "refined", "curved")
 PEERS = ("DirectLiNGAM", "CAM-UV", "ParceLiNGAM", "ABIC-LiNGAM")
-WORK = Path(__file__).resolve().parent / ".work" / "outside"
+WORK = CACHE / "outside"
 
 Answers = dict[Case, Graph]  # a table on which the method did not finish is absent
-Row = Iterable[object]
 
 
 def our_answers(rules: str, cases: Sequence[Case], work: Path = WORK) -> Answers:
@@ -150,15 +158,6 @@ def _sensors_joined(answers: Answers, cases: Sequence[Case]) -> str:
     return f"{joined} of {len(cases)}" if cases else "–"
 
 
-def show(title: str, rows: Iterable[Row]) -> None:
-    print(f"\n## {title}\n")
-    for index, row in enumerate(rows):
-        cells = [str(cell) for cell in row]
-        print("| " + " | ".join(cells) + " |", flush=True)
-        if index == 0:
-            print("|---" * len(cells) + "|")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -190,7 +189,3 @@ def main() -> None:
     graphs = [case for case in tables if not case.ordered]
     show("↔ true / false", count_table(methods, graphs, "{0.right_pairs} / {0.false_pairs}"))
     show("Two sensors drawn as ↔", sensor_table(methods, sensors))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,7 +1,7 @@
 """How often a supported edge is right, and what verdict each kind of table gets. Prints Markdown.
 
-    python benchmarks/findings.py DATA_FOLDER
-    python benchmarks/findings.py DATA_FOLDER --parts arrows --rules refined
+    python -m benchmarks findings DATA_FOLDER
+    python -m benchmarks findings DATA_FOLDER --parts arrows --rules refined
 
 DATA_FOLDER is as outside_cases.py describes, with sachs.txt and auto_mpg.txt. Searches are kept
 under --work until the search's code changes. Findings are worked out afresh each time.
@@ -24,10 +24,10 @@ from statistics import median
 from typing import NamedTuple
 from unittest.mock import patch
 
-from evaluation import code_digest
-from outside import Row, show
-from outside_cases import Case, Counts, count, hidden_colours, known_graphs
-
+from benchmarks import CACHE
+from benchmarks.accuracy.evaluation import code_digest
+from benchmarks.markdown import Row, show
+from benchmarks.tables.outside_cases import Case, Counts, count, hidden_colours, known_graphs
 from rcd_widget import RCD, DataWarning, example, read_table, simulate
 from rcd_widget.analysis.findings import Findings, assessment, edges, findings_of
 from rcd_widget.analysis.findings.margins import Margins, margins
@@ -39,7 +39,7 @@ from rcd_widget.engine.work import finish
 from rcd_widget.worlds.examples import EXAMPLES
 from rcd_widget.worlds.world import Simulation
 
-WORK = Path(__file__).resolve().parent / ".work" / "findings"
+WORK = CACHE / "findings"
 PARTS = ("arrows", "left-out", "pairs", "verdicts")
 TUNNEL = ("light", "light_hidden")
 GRID = {
@@ -263,7 +263,3 @@ def main() -> None:
     if "left-out" in options.parts:
         outside = outside_tables(options.data)
         show("Supported arrows that are right, each family left out", left_out(outside, options))
-
-
-if __name__ == "__main__":
-    main()

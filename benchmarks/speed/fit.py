@@ -1,6 +1,6 @@
 """How fast a fit is beside lingam and andrey-core, and how it grows with rows and variables.
 
-    python benchmarks/speed.py --peer-python .peers/bin/python --earlier FOLDER [SECTION ...]
+    python -m benchmarks fit --peer-python .peers/bin/python --earlier FOLDER [SECTION ...]
 
 Every time is process CPU time on one thread, and every fit records its whole trace.
 """
@@ -20,9 +20,9 @@ from statistics import median
 from typing import Any
 
 import numpy as np
-from speed_worker import Result, Worker
 from threadpoolctl import threadpool_limits
 
+from benchmarks.peers.speed_worker import Result, Worker
 from rcd_widget import RCD, DataWarning, hsic_test, simulate
 from rcd_widget.engine.evidence import Kernel, SampleEvidence
 
@@ -245,7 +245,3 @@ def main() -> None:
     _set_up()
     for name in chosen:
         sections[name](arguments.seed)
-
-
-if __name__ == "__main__":
-    main()

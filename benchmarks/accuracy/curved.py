@@ -1,6 +1,6 @@
 """The curved rules on simulated worlds, beside the other rules and CAM-UV. Prints Markdown.
 
-    python benchmarks/curved.py --peer-python PEERS/bin/python
+    python -m benchmarks curved --peer-python PEERS/bin/python
 
 curved_worlds.py draws the worlds. The rules were developed on seeds below 100.
 """
@@ -16,10 +16,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
-from curved_worlds import FAMILIES, curved_world
-from evaluation import PEER_SCRIPT
-from outside import Row, show
 
+from benchmarks.accuracy.evaluation import PEER_SCRIPT
+from benchmarks.markdown import Row, show
+from benchmarks.tables.curved_worlds import FAMILIES, curved_world
 from rcd_widget import RCD, DataWarning, World, score, simulate
 from rcd_widget.engine.graph import Graph
 from rcd_widget.engine.steps import Stage
@@ -127,7 +127,3 @@ def main() -> None:
         show("Median F on the paper's simulation", straight(options.seeds))
     if "rows" in options.parts:
         show("Mean F and time by rows", by_rows())
-
-
-if __name__ == "__main__":
-    main()

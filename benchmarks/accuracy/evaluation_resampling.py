@@ -1,9 +1,11 @@
 """What do repeated rows do to HSIC?
 
-python benchmarks/evaluation_resampling.py
+python -m benchmarks evaluation_resampling
 """
 
 from __future__ import annotations
+
+import argparse
 
 import numpy as np
 
@@ -23,5 +25,6 @@ def false_rejections(pairs: int) -> dict[str, int]:
     return rejected
 
 
-if __name__ == "__main__":
+def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     print("Independent pairs, of 1000, that HSIC rejects at 0.01:", false_rejections(1000))

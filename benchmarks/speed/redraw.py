@@ -1,7 +1,7 @@
 """Click to redraw, as a ratio to a bare button that updates a bare anywidget.
 
-    python benchmarks/redraw.py
-    python benchmarks/redraw.py --world    # the sliders of Build a world, in place of the buttons
+    python -m benchmarks redraw
+    python -m benchmarks redraw --world    # the sliders of Build a world, in place of the buttons
 
 Both are clicked in turn, in one JupyterLab page. A click is timed in the browser, until the change
 has been laid out, and again until the frame that shows it has been painted.
@@ -12,10 +12,11 @@ from __future__ import annotations
 import argparse
 import sys
 import tempfile
-from pathlib import Path
 from statistics import median
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from benchmarks import ROOT
+
+sys.path.insert(0, str(ROOT / "tests"))
 from driving import Notebook, Panel, chromium, server
 
 from rcd_widget.view.cursor import BUTTONS
@@ -140,7 +141,3 @@ def main() -> None:
         # Tall enough for both, since what is out of sight is not painted.
         notebook.page.set_viewport_size({"width": 1366, "height": 1500})
         (report_sliders if options.world else report_buttons)(notebook, options)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,6 @@
 """The rules on two real data sets with a reference graph, before and after the sweep.
 
-    python benchmarks/real_data.py FOLDER
+    python -m benchmarks real_data FOLDER
 
 FOLDER holds these files, none of which is part of the project:
 
@@ -81,7 +81,3 @@ def main() -> None:
             print(f"{title}: skipped, as {folder} has no {' or '.join(absent)}.")
         else:
             report(title, *load(*files))
-
-
-if __name__ == "__main__":
-    main()

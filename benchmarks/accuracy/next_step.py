@@ -1,7 +1,7 @@
 """What a user gains by following the first suggestion, three times over. Prints Markdown.
 
-    python benchmarks/next_step.py DATA_FOLDER
-    python benchmarks/next_step.py DATA_FOLDER --orders "as offered" --skip syntren
+    python -m benchmarks next_step DATA_FOLDER
+    python -m benchmarks next_step DATA_FOLDER --orders "as offered" --skip syntren
 
 The user starts from the default settings and answers truthfully. Each press uses up a turn, even
 "No" or "I don't know", and a question about a pair is one turn. F is for arrows, pooled within a
@@ -23,11 +23,11 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from knowledge import answered, true_answer
-from outside import WORK, Row, show
-from outside_cases import Case, by_family, known_graphs
 
 import rcd_widget
+from benchmarks.accuracy.knowledge import answered, true_answer
+from benchmarks.accuracy.outside import WORK, Row, show
+from benchmarks.tables.outside_cases import Case, by_family, known_graphs
 from rcd_widget import RCD, DataWarning, Knowledge
 from rcd_widget.analysis.findings import Suggestion, findings_of
 from rcd_widget.analysis.findings.suggestions import CURVED, QUESTIONS, REFINED
@@ -185,7 +185,3 @@ def main(arguments: Sequence[str] | None = None) -> None:
     }
     show("F for arrows", f_table(walks))
     show("Suggestions followed, as offered", pressed_table(walks[OFFERED]))
-
-
-if __name__ == "__main__":
-    main()

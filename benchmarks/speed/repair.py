@@ -1,6 +1,6 @@
 """A refined fit against DirectLiNGAM, and a change of knowledge against a cold run.
 
-    python benchmarks/repair_speed.py DATA_FOLDER --peer-python PEERS/bin/python
+    python -m benchmarks repair DATA_FOLDER --peer-python PEERS/bin/python
 
 Uses the outside tables of five or more columns, as outside_cases.py describes them. The two methods
 take each table in turn, so that both meet the same load. Prints Markdown.
@@ -18,9 +18,9 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from outside import Row, show
-from outside_cases import Case, known_graphs
 
+from benchmarks.markdown import Row, show
+from benchmarks.tables.outside_cases import Case, known_graphs
 from rcd_widget import RCD, Knowledge
 from rcd_widget.analysis.findings import findings_of
 
@@ -76,7 +76,3 @@ def main() -> None:
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as peer:
         ratios(cases[0], peer, generator)  # so that neither is timed while it imports
         show("Median CPU time", table({case: ratios(case, peer, generator) for case in cases}))
-
-
-if __name__ == "__main__":
-    main()

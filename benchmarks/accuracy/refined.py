@@ -1,6 +1,6 @@
 """Measure rules="refined": accuracy, robustness, invariance and speed. Prints Markdown tables.
 
-    python benchmarks/refined.py DATA_FOLDER --peer-python PEERS/bin/python
+    python -m benchmarks refined DATA_FOLDER --peer-python PEERS/bin/python
 
 DATA_FOLDER holds light_tunnel.csv. The rules are tuned on seeds below 100 and on rows 1,000 to
 6,999 of that file, so neither is used here. A test watches rows 0 to 999.
@@ -21,10 +21,10 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pandas as pd
-from outside import Row, show
-from outside_cases import COLOURS
 from threadpoolctl import threadpool_limits
 
+from benchmarks.markdown import Row, show
+from benchmarks.tables.outside_cases import COLOURS
 from rcd_widget import RCD
 from rcd_widget.analysis.scores import score
 from rcd_widget.errors import DataWarning
@@ -238,7 +238,3 @@ def main() -> None:
     with threadpool_limits(1):
         for name in options.only:
             show(name.replace("_", " ").capitalize(), SECTIONS[name](options))
-
-
-if __name__ == "__main__":
-    main()

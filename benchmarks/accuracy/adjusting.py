@@ -1,5 +1,6 @@
 """How often the search is right after adjusting for two large factors that have no effect."""
 
+import argparse
 import warnings
 
 import numpy as np
@@ -24,7 +25,8 @@ def is_right(seed: int, slope: float, adjusted: bool) -> bool:
     return not graph.confounded and graph.directed == ({("A", "B"), ("B", "C")} if slope else set())
 
 
-if __name__ == "__main__":
+def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     warnings.simplefilter("ignore", DataWarning)
     for truth, slope in (("no edge", 0.0), ("a chain", 0.8)):
         for adjusted in (True, False):

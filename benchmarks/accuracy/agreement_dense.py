@@ -1,6 +1,6 @@
 """Does the fast HSIC change anything? It is held to the dense float64 formula in the tests.
 
-python benchmarks/agreement_dense.py
+python -m benchmarks agreement_dense
 """
 
 from __future__ import annotations
@@ -9,10 +9,10 @@ import argparse
 import sys
 import warnings
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 
+from benchmarks import ROOT
 from rcd_widget import DataWarning, Knowledge, simulate
 from rcd_widget.data.table import prepare as prepare_table
 from rcd_widget.engine.evidence import Kernel, SampleEvidence, SinkFit
@@ -22,7 +22,7 @@ from rcd_widget.engine.steps import Names
 from rcd_widget.stats.kernel.grid_gram import GridGram
 from rcd_widget.stats.kernel.hsic import moments, prepare
 
-sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+sys.path.insert(0, str(ROOT / "tests"))
 from stats import dense
 from stats.shapes import SHAPES
 
@@ -85,7 +85,3 @@ def main() -> None:
     warnings.simplefilter("ignore", DataWarning)
     errors(arguments.seed)
     graphs(arguments.seed, arguments.simulations)
-
-
-if __name__ == "__main__":
-    main()

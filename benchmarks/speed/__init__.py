@@ -1,0 +1,1 @@
+"""How long they take, as ratios within one run."""
