@@ -113,7 +113,7 @@ class Summary:
             named += [f"{more} more"] if more else []
             yield f"Some pairs are dependent but have no edge: {series(named)}."
         if needless := sum(e.kind == "confounded" and e.account in _NEEDLESS for e in self._edges):
-            yield f"Measured variables explain {needless} of the ↔ with no hidden cause."
+            yield f"For {needless} of the ↔, no hidden cause is needed."
         yield from dict.fromkeys(map(in_short, self.cautions))
         yield from direction_notes(run.trace, run.graph)
         yield from gaussian_gate_notes(run.trace)

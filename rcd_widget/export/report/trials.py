@@ -18,8 +18,8 @@ def trials_section(trials: Sequence[Trial], values: bool) -> Html:
     if not trials:
         return Html()
     words = (
-        f"Since the panel was opened, {count(len(trials), 'other run')} of this table came before "
-        "this report. A graph that was picked from several is less certain than its tests suggest."
+        f"Since the panel was opened, {count(len(trials), 'other run')} had been tried on this "
+        "table. A graph that was picked from several is less certain than its tests suggest."
     )
     if len(trials) > _MOST_LISTED:
         words += f" These are the last {_MOST_LISTED}."
