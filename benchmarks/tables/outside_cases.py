@@ -8,7 +8,7 @@ known_graphs/index.json, and more_graphs/index.json if there are more
 light_tunnel.csv
     The measurements from which the hidden-colour cases are cut.
 
-docs/evaluation.md credits their sources.
+docs/evidence.md credits their sources.
 """
 
 from __future__ import annotations

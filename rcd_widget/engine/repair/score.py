@@ -4,7 +4,7 @@
 
 To the local scores, a hidden cause looks just like an arrow from one error to the other. The term
 of a ↔ says how much better or worse than that arrow a shared cause explains the two errors.
-docs/refined.md gives each part as an equation.
+docs/extensions.md gives each part as an equation.
 """
 
 from __future__ import annotations

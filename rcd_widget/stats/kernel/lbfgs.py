@@ -1,7 +1,7 @@
 """L-BFGS for a function of a handful of numbers.
 
 SciPy's version stops at slightly other points, which changes the steps of some searches, and it is
-slower on so few numbers. docs/performance.md has the figures. The tests hold this one to the
+slower on so few numbers. docs/evidence.md has the figures. The tests hold this one to the
 minima that SciPy finds.
 
 Nocedal and Wright (2006), "Numerical Optimization", algorithms 3.1 and 7.4.
