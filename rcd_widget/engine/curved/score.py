@@ -16,6 +16,7 @@ from .equations import CurvedEquations
 
 class CurvedScore(Score):
     equations: CurvedEquations
+    tells_cause_from_size = False
 
     def _evidence(self, first: Equation, second: Equation) -> float:
         """The discount is waived as far as a cause with straight effects explains the errors."""

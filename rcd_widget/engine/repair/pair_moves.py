@@ -80,7 +80,7 @@ def _with_hidden_cause(
         upper_bound = gain + left / (1 + arrow) - score.pair_cost(*both)
         possible = score.may_share_cause(*both)
         # A direct effect can cancel the correlation, but only a parent can show that it has.
-        if not possible and not both[0].parents:
+        if not possible and not (both[0].parents and score.tells_cause_from_size):
             return
         if possible and upper_bound > to_beat:
             term = score.pair_term(new, ends)
@@ -101,6 +101,8 @@ def _one_group(score: Score, structure: Structure, pair: Edge) -> Structure | No
     group = frozenset(pair).union(*(structure.partners[node] for node in pair))
     members = [node for node in structure.order if node in group]
     pairs = list(combinations(members, 2))
+    if not score.tells_cause_from_size:
+        return None
     if len(pairs) == 1 or not all(permissions.may_share_cause(*ends) for ends in pairs):
         return None
     parents, partners = list(old), list(structure.partners)

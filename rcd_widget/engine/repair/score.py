@@ -32,6 +32,10 @@ def dispersion(dependences: Iterable[float]) -> float:
 class Score:
     """The score of any structure, for one table and one state of knowledge."""
 
+    # Whether its evidence for a ↔ can tell a shared cause from noise of a shared size. If not, the
+    # climb leaves out the moves on which the two are most alike.
+    tells_cause_from_size = True
+
     def __init__(self, equations: Equations, permissions: Permissions) -> None:
         self.equations, self.permissions = equations, permissions
         self._dispersion = 1.0
