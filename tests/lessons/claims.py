@@ -275,7 +275,7 @@ def real_data(lesson, text):
     logged.knowledge = "mpg -/-> weight"
     assert logged.model.graph_.directed == believable
     assert "mpg ↔ weight" in edges(logged.model)
-    assert standings(logged) == ["contradicted"]
+    assert standings(logged) == ["undecided"]
 
 
 def repair(lesson, text):
