@@ -38,19 +38,16 @@ class Result:
 
 
 class Worker:
-    """A Python that has ``package`` installed: rcd-widget, lingam or andrey-core.
+    """A Python that has ``package`` installed: rcd-widget, lingam or andrey-core."""
 
-    With ``source``, the package is taken from that folder.
-    """
-
-    def __init__(self, python: str, package: str, source: str | None = None) -> None:
+    def __init__(self, python: str, package: str) -> None:
         self._package = package
         self._process = subprocess.Popen(
             [python, __file__, package],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env=os.environ | ONE_THREAD | ({"PYTHONPATH": source} if source else {}),
+            env=os.environ | ONE_THREAD,
         )
         self._read()
 

@@ -1,6 +1,6 @@
 """How fast a fit is beside lingam and andrey-core, and how it grows with rows and variables.
 
-    python -m benchmarks fit --peer-python .peers/bin/python --earlier FOLDER [SECTION ...]
+    python -m benchmarks fit --peer-python .peers/bin/python [SECTION ...]
 
 Every time is process CPU time on one thread, and every fit records its whole trace.
 """
@@ -15,7 +15,6 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from functools import partial
 from itertools import product
-from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -145,19 +144,9 @@ def _mlhsicr(table: np.ndarray) -> None:
     SampleEvidence("abc", table).sink_fit("c", ("a", "b"), (), Kernel(), True)
 
 
-def wide(seed: int, earlier: str | None) -> None:
-    """Many variables, beside the release in the folder ``earlier``."""
-    header("Table", "Release", "Time", "Steps", "Peak memory", "Ratio")
-    now = _alone(100, 1000, seed)
-    if earlier:
-        then = _alone(100, 1000, seed, earlier)
-        row("100 × 1,000", "earlier", *_costs(then), "")
-    row(
-        "100 × 1,000",
-        "this",
-        *_costs(now),
-        f"{then.cpu_seconds / now.cpu_seconds:.1f}×" if earlier else "",
-    )
+def wide(seed: int) -> None:
+    header("Table", "Time", "Steps", "Peak memory")
+    row("100 × 1,000", *_costs(_alone(100, 1000, seed)))
 
 
 def tall(seed: int) -> None:
@@ -165,9 +154,9 @@ def tall(seed: int) -> None:
     row("10 × 100,000", *_costs(_alone(10, 100_000, seed)))
 
 
-def _alone(variables: int, length: int, seed: int, source: str | None = None) -> Result:
+def _alone(variables: int, length: int, seed: int) -> Result:
     """A default fit in a new process, whose peak memory includes Python and the libraries."""
-    with closing(Worker(sys.executable, "rcd-widget", source)) as worker:
+    with closing(Worker(sys.executable, "rcd-widget")) as worker:
         return worker.fit(paper_simulation(variables, length, seed).data.to_numpy())
 
 
@@ -225,13 +214,10 @@ def main() -> None:
         "sections", nargs="*", help="any of wide, peers, refit, rows, tall (default: all)"
     )
     parser.add_argument("--peer-python", help="see requirements-peers.txt")
-    parser.add_argument("--earlier", metavar="FOLDER", help="another release's source, for wide")
     parser.add_argument("--seed", type=int, default=0, help="the first table's seed")
     arguments = parser.parse_args()
-    if arguments.earlier and not Path(arguments.earlier, "rcd_widget").is_dir():
-        parser.error(f"{arguments.earlier} holds no rcd_widget. Give the root of a checkout.")
     sections = {
-        "wide": partial(wide, earlier=arguments.earlier),
+        "wide": wide,
         "peers": partial(peers, peer_python=arguments.peer_python),
         "refit": refit,
         "rows": rows,
