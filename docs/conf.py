@@ -4,6 +4,7 @@ import contextlib
 import io
 import os
 from pathlib import Path
+from typing import ClassVar
 from unittest.mock import patch
 
 from docutils import nodes
@@ -47,9 +48,10 @@ _FRAME = (
 
 
 class CommandHelp(SphinxDirective):
-    """Shows what `rcd-widget [COMMAND] --help` prints."""
+    """Shows what `rcd-widget [COMMAND] --help` prints, up to the text in `end-before`."""
 
     optional_arguments = 1
+    option_spec: ClassVar = {"end-before": str}
 
     def run(self) -> list[nodes.Node]:
         with (
@@ -58,9 +60,12 @@ class CommandHelp(SphinxDirective):
             contextlib.suppress(SystemExit),
         ):
             cli.main([*self.arguments, "--help"])
-        if not printed.getvalue():
+        text = printed.getvalue()
+        if end := self.options.get("end-before"):
+            text = text[: text.index(f"\n{end}")]
+        if not text:
             raise self.error(f"rcd-widget {' '.join(self.arguments)} printed no help.")
-        return [nodes.literal_block(text=printed.getvalue(), language="text")]
+        return [nodes.literal_block(text=text, language="text")]
 
 
 def _embed_page(app: Sphinx, name: str, source: list[str]) -> None:
