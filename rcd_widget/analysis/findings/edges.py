@@ -84,7 +84,7 @@ class Judge:
         weighing = self._own.of(a, b)
         fitting = [way for way in weighing.ways if way.fits]
         if len(fitting) == 2 or any(self._drawn.has_edge(w.cause, w.effect) for w in fitting):
-            reason = "The repair found dependence here, but a second test does not."
+            reason = "One test finds these two slightly dependent, and another does not."
             return Judgement(Account.WEAK, reason)
         return Judgement(
             *self._misfit("The graph leaves these two dependent.", weighing, self._own)
@@ -188,7 +188,7 @@ class Judge:
         if (agreed or lead > CLEAR_LEAD) and margins.tested_dispersion < HOPELESS_DISPERSION:
             return self._flaws.serial(a, b)
         if not fitting:
-            opening = "No arrow fits, but nothing shows a shared cause either."
+            opening = "No arrow fits, and the evidence for a hidden cause is not clear."
             return self._misfit(opening, weighing, margins)
         if len(fitting) == 2 or weighing.held is _HIDDEN:
             return Doubt(Account.CAUSE_OR_ARROW, "An arrow fits about as well as a hidden cause.")
@@ -203,12 +203,12 @@ class Judge:
         """For an edge that the repair would delete."""
         missed = weighing.parents - {*self._drawn.pred[a], *self._drawn.pred[b]}
         if names := [label for name, label in self._label.items() if name in missed]:
-            reason = f"The dependence fades once {series(names)} can act on them."
+            reason = f"The dependence fades once the effect of {series(names)} is allowed for."
             return Doubt(Account.OTHER_VARIABLES, reason)
         reason = "The link is weak, or rests on a few extreme rows. No edge at all fits best."
         return Doubt(Account.WEAK, reason)
 
     def _misfit(self, opening: str, weighing: Weighing, margins: Margins) -> Doubt:
-        way = max(weighing.ways, key=lambda way: way.score)
+        way = max(weighing.ways, key=lambda w: (self._drawn.has_edge(w.cause, w.effect), w.score))
         account, words = self._flaws.misfit(way.cause, way.effect, *margins.flaws(way))
         return Doubt(account, f"{opening} {words}")

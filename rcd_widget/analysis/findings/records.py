@@ -44,7 +44,7 @@ class Account(Enum):
     OUTLIER = "an outlier"
     FLAWED_DATA = "a flaw in the table"
     CYCLE = "in a cycle"
-    UNEXPLAINED = "nothing fits"
+    UNEXPLAINED = "an unexplained misfit"
 
     @property
     def supports(self) -> bool:
