@@ -85,11 +85,13 @@ def test_present_fills_the_screen(lab, refused):
     panel = lab.open()
     if refused:
         panel.root.evaluate("p => { p.requestFullscreen = () => Promise.reject(new Error()) }")
-    usual = panel.sentence.evaluate("s => parseFloat(getComputedStyle(s).fontSize)")
+    # Found and measured in one go, since a redraw replaces the sentence.
+    size = "p => parseFloat(getComputedStyle(p.querySelector('.rcd-sentence')).fontSize)"
+    usual = panel.root.evaluate(size)
     panel.press("Present")
     expect(panel.button("Present")).to_have_attribute("aria-pressed", "true")
     assert panel.root.bounding_box() == {"x": 0, "y": 0, **LAPTOP}
-    assert panel.sentence.evaluate("s => parseFloat(getComputedStyle(s).fontSize)") > 1.2 * usual
+    assert panel.root.evaluate(size) > 1.2 * usual
     panel.press("Next step")
     panel.expect_step(2)
     lab.page.keyboard.press("Escape")
