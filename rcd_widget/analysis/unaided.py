@@ -19,7 +19,6 @@ from ..engine.graph import Arrow
 from ..engine.knowledge import Knowledge
 from ..engine.method import method_for
 from ..engine.repair.climb import Climb
-from ..engine.repair.equations import NO_PROXIES
 from ..engine.repair.structure import Structure
 from ..engine.run import Run
 from ..engine.steps import Hypothesis
@@ -89,12 +88,8 @@ class Unaided:
 
     def _weight(self, a: int, b: int) -> Weight:
         equations, parents = self._equations, self._climb.structure.parents
-        # With the same variables regressed out of both, the two ways differ only in direction.
         held = (parents[a] | parents[b]) - {a}
-        ways = [
-            (equations.equation(x, held, NO_PROXIES), equations.equation(y, held | {x}, NO_PROXIES))
-            for x, y in ((a, b), (b, a))
-        ]
+        ways = equations.arrow(a, b, held), equations.arrow(b, a, held)
         forward, backward = (first.score + second.score for first, second in ways)
         weight = Weight(forward - backward, *(equations.independence(*w, "mdbs") for w in ways))
         if not weight.firm:

@@ -155,7 +155,8 @@ class Margins:
         return np.linalg.inv(self._correlations + 1e-9 * np.eye(len(self._names)))
 
     def _way(self, cause: str, effect: str, held: frozenset[str]) -> Way:
-        ends = self._equation(cause, held), self._equation(effect, held | {cause})
+        place = self._names.index
+        ends = self._equations.arrow(place(cause), place(effect), frozenset(map(place, held)))
         return Way(cause, effect, ends, self._as_tested(self._equations.dependence(*ends)))
 
     def _equation(self, name: str, parents: Iterable[str]) -> Equation:

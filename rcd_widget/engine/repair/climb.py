@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from itertools import combinations
 from typing import NamedTuple
 
@@ -53,14 +53,12 @@ class Climb:
             yield Move(pair, {new.hypothesis(*pair): gain, old.hypothesis(*pair): 0.0}, True)
         self._score.calibrate(self.structure)
 
-    def pair_moves(
-        self, hidden_causes: bool, only: Collection[Edge] | None = None
-    ) -> Iterator[Move | None]:
+    def pair_moves(self, hidden_causes: bool) -> Iterator[Move | None]:
         before = None
         while self.structure is not before:
             before = self.structure
             for pair in self._agenda():
-                if (only is None or pair in only) and self._promising(pair, hidden_causes):
+                if self._promising(pair, hidden_causes):
                     yield self._improve(pair, hidden_causes)
 
     def gains(self, pair: Edge) -> Gains:

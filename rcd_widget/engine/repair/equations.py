@@ -124,6 +124,16 @@ class Equations:
                 return best
             best = better
 
+    def arrow(self, cause: int, effect: int, held: Nodes) -> tuple[Equation, Equation]:
+        """The two equations of an arrow, with ``held`` regressed out of both its ends.
+
+        The arrow and its reverse then differ in nothing but direction.
+        """
+        return (
+            self.equation(cause, held, NO_PROXIES),
+            self.equation(effect, held | {cause}, NO_PROXIES),
+        )
+
     def leftover(self, equation: Equation) -> np.ndarray:
         """The error, less what the proxies explain."""
         design = self._design(equation.parents, equation.proxies)

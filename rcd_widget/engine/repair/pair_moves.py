@@ -97,12 +97,12 @@ def _one_group(score: Score, structure: Structure, pair: Edge) -> Structure | No
     A cause of three variables is seldom reached a pair at a time, since the first ↔ leaves the
     third variable tied to the others by arrows.
     """
+    if not score.tells_cause_from_size:
+        return None
     equations, permissions, old = score.equations, score.permissions, structure.parents
     group = frozenset(pair).union(*(structure.partners[node] for node in pair))
     members = [node for node in structure.order if node in group]
     pairs = list(combinations(members, 2))
-    if not score.tells_cause_from_size:
-        return None
     if len(pairs) == 1 or not all(permissions.may_share_cause(*ends) for ends in pairs):
         return None
     parents, partners = list(old), list(structure.partners)
