@@ -178,6 +178,17 @@ def test_rows_that_are_merely_sorted_get_no_remedy():
     assert (caution.kind, caution.remedies) == (Kind.SERIAL, ())
 
 
+def test_groups_that_are_sorted_by_a_date_of_the_year_are_not_taken_for_series():
+    rng = np.random.default_rng(0)
+    year, maker = np.sort(rng.integers(1970, 1983, 400)), rng.integers(3, size=400)
+    frame = chain().assign(made=[f"{y}-01-01" for y in year], maker=np.array([*"xyz"])[maker])
+    frame = frame.sort_values(["made", "A"])
+    frame[["A", "B"]] += maker[frame.index, None] * frame[["A", "B"]].std().to_numpy()
+    grouped, serial = prepare(frame, columns=["A", "B", "C"]).cautions[:2]
+    assert [remedy.label for remedy in grouped.remedies] == ['Adjust for "maker"']
+    assert 'sorted by "made"' in serial.text and not serial.remedies
+
+
 def test_lags_warn_of_what_they_leave():
     frame = noise()
     frame["B"] += frame.A.shift(3, fill_value=0)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from ... import limits
@@ -28,6 +29,7 @@ IN_TIME_ORDER = "Are these rows in time order?"
 # correlation by an eighth. Less than that hardly moves a test.
 _SERIAL = 0.25
 _SHORTEST_SERIES = 4
+_YEAR = 365 * 24 * 3600  # seconds
 _DEPENDENT = "The rows are not independent."
 _FALSE_EDGES = "RCD assumes independent rows, and otherwise draws false edges."
 
@@ -73,6 +75,7 @@ class _Rows:
         steps = np.arange(len(units)) - np.searchsorted(units, units)
         self._timeline = Timeline(units, steps, steps > 0)
         self._unit, self._values = self._unit[:, order], self._values[:, order]
+        self._recorded = {key: values[order] for key, values in self._recorded.items()}
         self._others, self._found = self._others.iloc[order], {"unit": name}
 
     def _ordered_columns(self) -> tuple[list[int], list[int]]:
@@ -187,8 +190,8 @@ class _Rows:
         alike = f"each row resembles the one before (serial correlation up to {largest:.2f})"
         if key := self._sorting_column():
             text = (
-                f"In {listing(names)}, {alike}. The rows are sorted by {quote(key)}, and many "
-                "share each of its values, so they are not one series in time. Sorting by itself "
+                f"The rows are sorted by {quote(key)}, and many share each of its values, so they "
+                f"are not one series in time. In {listing(names)}, {alike}. Sorting by itself "
                 "does no harm, and needs no remedy."
             )
             return [Caution(Kind.SERIAL, text, names)]
@@ -216,18 +219,22 @@ class _Rows:
         return [Caution(Kind.SERIAL, text, names, (), tuple(remedies))]
 
     def _sorting_column(self) -> str | None:
-        """A variable or a year that the rows are sorted by, where rows share its values.
+        """A variable or a year that the rows are sorted by, where a unit's rows share values.
 
-        The months of a series share a year too, but then each year has as many rows.
+        The months of a series share a year too, but then each whole year has as many rows.
         """
-        if self._preparation.in_time or "unit" in self._found or self._clock:
+        if self._preparation.in_time or self._clock:
             return None
-        numbers = self._others.select_dtypes("number").dropna(axis="columns")
-        columns = {str(name): cells.to_numpy(dtype=float) for name, cells in numbers.items()}
-        for name, values in (columns | dict(self._recorded)).items():
+        others = self._others.dropna(axis="columns").items()
+        columns = {str(n): years for n, cells in others if (years := _years(cells)) is not None}
+        columns |= {n: v for n, v in self._recorded.items() if n in self._names or is_year(n, v)}
+        within = np.diff(self._timeline.units) == 0
+        for name, values in columns.items():
             rises = np.diff(values)
-            if 0 in (rises.min(), rises.max()) and (name in self._names or is_year(name, values)):
-                ties = np.unique(values, return_counts=True)[1][1:-1]
+            if within.any() and 0 in (rises[within].min(), rises[within].max()):
+                starts = np.flatnonzero((rises != 0) | ~within)
+                # A unit's first and last value may be those of a part of a year.
+                ties = np.diff(starts)[within[starts[:-1]] & within[starts[1:]]]
                 if len(ties) > 1 and ties.mean() >= 2 and ties.std() > 0.05 * ties.mean():
                     return name
         return None
@@ -270,6 +277,17 @@ class _Rows:
         measured = self._named(walks & self._measured)
         remedies = (self._differences(measured),) if measured else ()
         return [Caution(Kind.WANDERING, text, names, (), remedies)]
+
+
+def _years(cells: pd.Series) -> np.ndarray | None:
+    """The column as numbers, if it holds years, or dates that are a year or more apart."""
+    if cells.dtype.kind in "iuf":
+        numbers = cells.to_numpy(dtype=float)
+        return numbers if is_year(str(cells.name), numbers) else None
+    seconds = as_times(cells)
+    if seconds is None or (np.diff(np.unique(seconds)) < _YEAR).any():
+        return None
+    return seconds.to_numpy(dtype=float)
 
 
 def _without(unit: np.ndarray, regressors: np.ndarray) -> np.ndarray:
