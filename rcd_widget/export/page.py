@@ -47,7 +47,7 @@ This page needs JavaScript and a browser from 2023 or later.
 </main>
 <script id="run" type="text/plain">{packed}</script>
 <script type="module">{script}
-await entry(document.querySelector("main"), document.getElementById("run").textContent);
+await (await entry)(document.querySelector("main"), document.getElementById("run").textContent);
 </script>
 </body>
 </html>

@@ -18,10 +18,17 @@ Act = Callable[[Action], None]
 
 _LARGEST_PATCH = 40  # edges
 _PATIENCE = 1000  # milliseconds of silence after which the browser asks how the work is going
+# anywidget never draws a widget whose code took over two seconds to load, as it can on a busy
+# computer. So the module is ready at once, and only the drawing waits for the code.
+_EXPORT = """export default {
+  initialize: (context) => void entry.then((widget) => widget.initialize?.(context)),
+  render: async (context) => (await entry).render(context),
+};
+"""
 
 
 def _module(entry: str) -> str:
-    return f"{assets.script(entry)}export default entry;\n"
+    return assets.script(entry) + _EXPORT
 
 
 def _compact(value: object) -> str:
@@ -33,14 +40,16 @@ class Blocks(anywidget.AnyWidget):
 
     _esm = _module("blocks_widget.js")
     blocks: traitlets.List = traitlets.List().tag(sync=True)
+    names: traitlets.List = traitlets.List().tag(sync=True)
 
     def __init__(self, act: Act | None = None) -> None:
         super().__init__()
         if act:
             self.on_msg(lambda _widget, action, _buffers: act(action))
 
-    def show(self, *blocks: Block) -> None:
-        self.blocks = list(blocks)
+    def show(self, *blocks: Block, names: Sequence[str] = ()) -> None:
+        """Long ones among the variables' ``names`` are shortened, as they are on the graph."""
+        self.names, self.blocks = list(names), list(blocks)
 
     def download(self, name: str, mime: str, content: bytes) -> None:
         self.send({"name": name, "mime": mime}, buffers=[content])

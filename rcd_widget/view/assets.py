@@ -23,7 +23,7 @@ def styles(*own: str) -> str:
 
 @cache
 def script(entry: str) -> str:
-    """A module that binds ``entry`` to the default export of that file, with all it imports."""
+    """A module in which ``entry`` is a promise of that file's default export."""
     modules: dict[str, str] = {}
 
     def add(name: str) -> None:
@@ -36,4 +36,4 @@ def script(entry: str) -> str:
     add(entry)
     # With no "<" in it, the text cannot end the script element that holds it.
     listing = json.dumps(list(modules.items())).replace("<", "\\u003c")
-    return f"{_read('loader.js')}\nconst entry = await load({listing});\n"
+    return f"{_read('loader.js')}\nconst entry = load({listing});\n"

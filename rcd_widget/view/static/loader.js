@@ -4,7 +4,7 @@
  * @param {[string, string][]} modules Names and sources, each after those it imports.
  * @returns The default export of the last one.
  */
-export async function load(modules) {
+async function link(modules) {
   const urls = new Map();
   for (const [name, source] of modules) {
     const linked = source.replace(
@@ -16,4 +16,12 @@ export async function load(modules) {
   const loaded = await import(urls.get(modules.at(-1)[0]));
   urls.forEach((url) => URL.revokeObjectURL(url));
   return loaded.default;
+}
+
+/** A panel has dozens of widgets with the same code, so a page links each text only once. */
+export function load(modules) {
+  const linked = (globalThis[Symbol.for("rcd-widget modules")] ??= new Map());
+  const key = JSON.stringify(modules);
+  if (!linked.has(key)) linked.set(key, link(modules));
+  return linked.get(key);
 }
