@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -16,13 +16,12 @@ from ..errors import KnowledgeError
 from ..stats.threads import one_blas_thread
 from ..view.frames import Frames
 from ..worlds.text import parse_world
-from ..worlds.world import NOISES, World
+from ..worlds.world import World
 from ..worlds.writing import world_text
 from .session import Request, Result, Session
 from .sources import BUILT, Source, from_world
 from .worker import Job
 
-_MOST_ROWS_MATCHED = 2000
 # A table of up to this many cells is searched within the move itself, for at most so many seconds.
 _FEW_CELLS, _PATIENCE = 12_000, 1.0
 
@@ -48,13 +47,20 @@ class Entries:
     @classmethod
     def of(cls, source: Source, world: World) -> Entries:
         """Those that give ``source`` if it is a sample of ``world``, or else a table like it."""
-        _, rows, noise, seed, *rest = source.recipe.get("world") or (
-            world,
-            len(source.frame),
-            _nearest_noise(source, world),
-            0,
-        )
-        return cls(world_text(world), noise, rows, seed, *rest)
+        if recipe := source.recipe.get("world"):
+            _, rows, noise, seed, *rest = recipe
+            return cls(world_text(world), noise, rows, seed, *rest)
+        drawn = source.frame.attrs.get("sample")
+        known = cls.read(drawn if isinstance(drawn, Mapping) else {})
+        return replace(known, text=world_text(world), rows=len(source.frame))
+
+    def share_draws_with(self, source: Source) -> bool:
+        """Whether these entries give the values of ``source``, wherever that came from."""
+        try:
+            own = self.source().frame
+            return bool(np.allclose(own, source.frame[own.columns].to_numpy(dtype=float)))
+        except (KeyError, TypeError, ValueError):  # real data, with a true graph given beside them
+            return False
 
     def written(self) -> dict[str, Any]:
         return asdict(self)
@@ -75,24 +81,6 @@ class Entries:
 
 def _is_like(value: object, usual: object) -> bool:
     return isinstance(value, int | float if isinstance(usual, float) else type(usual))
-
-
-def _nearest_noise(source: Source, world: World) -> str:
-    """A table does not say which noise it was drawn with, so compare its shape with each."""
-
-    def shapes(values: np.ndarray) -> np.ndarray:
-        return np.sort((values - values.mean(axis=0)) / values.std(axis=0), axis=0)
-
-    try:
-        given = source.frame[list(world.names)].head(_MOST_ROWS_MATCHED).to_numpy(dtype=float)
-        with np.errstate(all="ignore"):
-            gaps = {
-                noise: np.abs(shapes(world.sample(len(given), noise).to_numpy()) - shapes(given))
-                for noise in NOISES
-            }
-        return min(gaps, key=lambda noise: gaps[noise].mean())
-    except (KeyError, TypeError, ValueError):  # real data, with a true graph given beside them
-        return Entries.noise
 
 
 def request_for(session: Session, source: Source, table: Table) -> tuple[Request, str]:

@@ -203,10 +203,11 @@ class World:
         Returns
         -------
         pandas.DataFrame
-            A column for each of ``names``.
+            A column for each of ``names``. Its ``attrs["sample"]`` records how it was drawn, so
+            that the panel's sliders can keep the draws.
         """
-        draw = NOISES.get(noise.lower().replace("_", " "))
-        if draw is None:
+        kind = noise.lower().replace("_", " ")
+        if (draw := NOISES.get(kind)) is None:
             raise ValueError(f'Unknown noise "{noise}". Choose one of: {", ".join(NOISES)}.')
         graph = self.to_networkx()
         most = MAX_SIMULATED_VALUES // max(len(graph), 1)
@@ -214,7 +215,21 @@ class World:
             raise DataError(f"Cannot simulate {rows:,} rows. Choose between 1 and {most:,}.")
         if not (0 <= gaussian <= 1 and 0 <= extends <= most):
             raise ValueError(f"Use gaussian from 0 to 1, and extends from 0 to {most:,}.")
-        lead, rng = _WARM_UP * bool(self.lagged), np.random.default_rng(seed)
+        frame = self._sample(graph, rows, draw, np.random.default_rng(seed), gaussian, extends)
+        drawn = {"noise": kind, "gaussian": float(gaussian), "extends": int(extends or rows)}
+        frame.attrs["sample"] = drawn | ({"seed": int(seed)} if isinstance(seed, Integral) else {})
+        return frame
+
+    def _sample(
+        self,
+        graph: nx.DiGraph,
+        rows: int,
+        draw: Draw,
+        rng: np.random.Generator,
+        gaussian: float,
+        extends: int,
+    ) -> pd.DataFrame:
+        lead = _WARM_UP * bool(self.lagged)
         first = draw(rng, (len(graph), lead + (extends or rows)))
         errors = _varied(first, lead + rows, gaussian, draw, rng)
         if self.lagged:

@@ -69,6 +69,17 @@ def test_the_direction_is_lost_as_the_noise_turns_gaussian_and_the_code_repeats_
     assert scope["model"].graph_ == panel.model.graph_ and panel.model.graph_.confounded
 
 
+def test_the_sliders_keep_the_draws_of_a_sample_from_python_or_say_that_they_cannot():
+    given = example("chain", 200, noise="laplace", seed=18)
+    panel = opened(given)
+    assert "The sliders keep its random draws" in on_screen(panel)
+    control(panel, "Sample size").value = 300
+    control(panel, "Simulate and run RCD").click()
+    assert np.allclose(panel.model.run_.table.values[:200], given.data)
+    for other in (simulate(3, 0, 2, 100), given._replace(data=given.data[::-1])):
+        assert "the first move draws new rows" in on_screen(opened(other))
+
+
 def test_a_typed_world_outlasts_a_change_of_data_set_and_knowledge_comes_along():
     panel = opened(example("chain"), knowledge="A -> B")
     control(panel, "Strength").value = 0.0

@@ -16,7 +16,7 @@ from ...engine.picture.layout import circle
 from ...errors import KnowledgeError
 from ...notation import write_name
 from ...view.blocks import text
-from ...view.shapes import Action
+from ...view.shapes import Action, Block
 from ...view.truth import truth_blocks
 from ...worlds.shapes import SHAPES
 from ...worlds.text import parse_world
@@ -31,7 +31,8 @@ from ..viewer import Bookmark, Viewer
 _HINT = "Write A -> B: 0.8, A <-> B for a hidden cause, A -> B: wave, or A -> B: lag 1."
 _UNKNOWN = "This world is simulated. The true graph of your own data is not known."
 _PREVIEW = "This is a preview. The button opens its steps."
-_ON_SHOW = "This is the run on show. Move a slider to resample it."
+_SAME_DRAWS = "This is the run on show. The sliders keep its random draws."
+_NEW_DRAWS = "This is the run on show. Its seed is not known, so the first move draws new rows."
 _UNUSED = (
     "Your prior knowledge is not applied to this world, so this run goes without it. Its text is "
     "still under Prior knowledge."
@@ -239,11 +240,18 @@ class WorldSection(Section):
         layout = self.viewer.layout
         if self._changed and set(layout) != set(run.table.names):
             layout = circle(run.table.names)
-        unrelated = self._changed and (self._source is None or self._source.truth is None)
-        notice = [text(_UNKNOWN, style="notice")] if unrelated else []
-        self._board.show(*notice, *truth_blocks(result.frames, truth, layout, pair))
+        self._board.show(*truth_blocks(result.frames, truth, layout, pair))
         self._board.remove_class("rcd-is-stale")
-        self._state.show(text(_PREVIEW if self._changed else _ON_SHOW, style="hint"))
+        self._state.show(self._about(result.request.source))
+
+    def _about(self, drawn: Source) -> Block:
+        """How the picture relates to the run on show."""
+        if not self._changed:
+            same = self._entries.share_draws_with(drawn)
+            return text(_SAME_DRAWS if same else _NEW_DRAWS, style="hint")
+        if self._source is None or self._source.truth is None:
+            return text(_UNKNOWN, style="notice")
+        return text(_PREVIEW, style="hint")
 
     def _follow_link(self, world: World) -> Arrow | None:
         """Bring the choice of link and its slider in line. Returns the pair that it joins."""
