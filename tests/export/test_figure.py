@@ -109,3 +109,8 @@ def test_nodes_on_one_spot_still_give_a_figure_of_ordinary_size():
 def test_drawing_does_not_load_pyplot():
     code = "import sys, rcd_widget.export.figure; sys.exit('matplotlib.pyplot' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_long_name_is_wrapped_between_its_words():
+    *lines, _ = svg_texts(state_of(["lambdastatusupdater_AWS::Lambda::Function", "B"]))
+    assert lines == ["lambdastatusupdater_", "AWS::Lambda::", "Function"]

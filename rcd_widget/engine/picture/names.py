@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-import textwrap
+import re
 
 from ..graph_text import visible
 
-_ONE_LINE = 18
+_ONE_LINE = 20
+# A line may end after a run of punctuation, before a bracket, or between the words of camelCase.
+_BREAK = re.compile(r"(?<=[\s_:/.@,-])(?![\s_:/.@,-])|(?=[(\[])|(?<=[a-z])(?=[A-Z])")
 
 
 def wrapped(text: str) -> list[str]:
@@ -18,12 +20,14 @@ def wrapped(text: str) -> list[str]:
 
 
 def _wrap(line: str, width: int) -> list[str]:
+    """Words are cut only if they are longer than a line."""
     if len(line) <= width:
         return [line]
-    # Underscores pose as hyphens, after which textwrap is willing to break.
-    posed = textwrap.wrap(line.replace("_", "-"), width, drop_whitespace=False)
-    parts, start = [], 0
-    for piece in posed:
-        parts.append(line[start : start + len(piece)].strip())
-        start += len(piece)
-    return [part for part in parts if part]
+    parts = [""]
+    for word in _BREAK.split(line):
+        for start in range(0, len(word), width):
+            piece = word[start : start + width]
+            if len((parts[-1] + piece).rstrip()) > width:
+                parts.append("")
+            parts[-1] += piece
+    return [part.strip() for part in parts if part.strip()]

@@ -60,8 +60,13 @@ def as_image(svg: str, description: str) -> str:
 
 def _width(text: str, size: float) -> float:
     """No font is at hand to measure, so this errs on the wide side."""
-    letters = sum(1.7 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
-    return 0.62 * letters * size / 72
+    return sum(map(_ems, text)) * size / 72
+
+
+def _ems(letter: str) -> float:
+    if letter in "MWmw@%" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.05
+    return 0.75 if letter.isupper() else 0.6
 
 
 def _xy(point: np.ndarray) -> str:
