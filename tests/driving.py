@@ -32,6 +32,14 @@ OVERRIDES = {
 }
 
 
+def eventually(check):
+    """Whether ``check`` comes to hold. The browser draws later than the kernel answers."""
+    deadline = time.monotonic() + PATIENCE / 3000
+    while not (held := check()) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return bool(held)
+
+
 def find_chromium():
     names = (os.environ.get("RCD_BROWSER"), "chromium", "chromium-browser", "google-chrome")
     return next(filter(None, (shutil.which(name) for name in names if name)), None)
@@ -209,24 +217,37 @@ class Panel:
     def node(self, name):
         return self.graph.get_by_role("button", name=f"Variable {name}", exact=True)
 
+    def measure(self, selector, script):
+        """Apply a JavaScript function to each match.
+
+        A locator is resolved and then evaluated, and a redraw can replace the element in between.
+        """
+        found = "[...root.querySelectorAll(selector)]"
+        return self.root.evaluate(f"(root, selector) => {found}.map({script})", selector)
+
+    def boxes(self, selector):
+        return self.measure(selector, "element => element.getBoundingClientRect().toJSON()")
+
+    def place_of(self, name):
+        """The x and y of a variable, within the graph."""
+        text = f".rcd-stage [data-name={json.dumps(name)}] text"
+        return self.measure(text, "text => ['x', 'y'].map(key => +text.getAttribute(key))")[0]
+
     def edges(self, kind):
-        script = "edges => edges.map(edge => [edge.dataset.from, edge.dataset.to])"
-        return set(
-            map(tuple, self.graph.locator(f".rcd-is-{kind}[data-from]").evaluate_all(script))
-        )
+        edges = f".rcd-stage .rcd-graph .rcd-is-{kind}[data-from]"
+        return set(map(tuple, self.measure(edges, "edge => [edge.dataset.from, edge.dataset.to]")))
 
     def in_sight(self, locator):
-        """Whether the whole of each match is inside the panel, and neither clipped nor covered."""
-        return locator.count() > 0 and locator.evaluate_all(
-            """found => found.every((element) => {
-                const { left, right, top, bottom } = element.getBoundingClientRect();
-                const x = (left + right) / 2;
-                return bottom > top && [top + 3, bottom - 3].every((y) => {
-                    const there = document.elementFromPoint(x, y);
-                    return there && (element.contains(there) || there === element.parentElement);
-                });
-            })"""
-        )
+        """Whether the whole of each match comes to be in the panel, neither clipped nor covered."""
+        script = """found => found.length > 0 && found.every((element) => {
+            const { left, right, top, bottom } = element.getBoundingClientRect();
+            const x = (left + right) / 2;
+            return bottom > top && [top + 3, bottom - 3].every((y) => {
+                const there = document.elementFromPoint(x, y);
+                return there && (element.contains(there) || there === element.parentElement);
+            });
+        })"""
+        return eventually(lambda: locator.evaluate_all(script))
 
     def scroll_into_view(self):
         self.root.evaluate("panel => panel.scrollIntoView({ block: 'center' })")

@@ -150,9 +150,12 @@ class Section(Part):
 
     def set_open(self, is_open: bool) -> None:
         self.is_open = is_open
-        if is_open and not self.box.children:
-            self.box.children = tuple(self.build())
-        self.refresh_if_open()
+        children = self.box.children or (tuple(self.build()) if is_open else ())
+        try:
+            self.refresh_if_open()
+        finally:
+            # Only now, since a slider can miss a value that arrives while it is first being drawn.
+            self.box.children = children
         reveal(self.box, is_open)
 
     def problem_line(self) -> Blocks:

@@ -27,7 +27,7 @@ from .viewer import Viewer
 
 
 class Player(Part):
-    """The sets M are edited while ``knowledge`` is open, and ``results`` tries suggestions."""
+    """The sets M are edited beside ``knowledge``, and ``results`` tries suggestions."""
 
     def __init__(
         self,
@@ -66,6 +66,7 @@ class Player(Part):
                 (cause, effect), kind = action["pair"], self.viewer.tool
                 self.viewer.act({"type": "state", "kind": kind, "effect": effect, "value": cause})
             case "edit-sets":
+                self._knowledge.turn_to("text")
                 self.viewer.open_section("knowledge")
             case "try":
                 self._results.attempt(action["index"])
@@ -130,7 +131,7 @@ class Player(Part):
             "answers": viewer.answers if viewer.predicting else None,
             "missed": viewer.missed(),
             "tool": viewer.tool,
-            "editing": self._knowledge.is_open,
+            "editing": self._knowledge.edits_sets,
             "asked": self._knowledge.asked,
             "following": viewer.following,
             "delay": SPEEDS[viewer.speed] if viewer.playing else 0,
@@ -142,6 +143,7 @@ class Player(Part):
         if asked := view["asked"]:
             drawing = without_pair(drawing, frames.run.table.names, asked)
             view["layout"] = viewer.layout  # Result's puts causes above their effects
+            view["notice"] = view["notice"][:1]  # the rest may name this pair's edge
         self.stage.show(view, frames.outline, drawing)
         mark(self._root, "has-why", view["why"] is not None)
         mark(self._root, "has-change", bool(view["notice"]))

@@ -74,6 +74,7 @@ class Status(Part):
         table = request.table
         about = f"{len(table.values):,} rows · {len(table.names)} variables"
         about += _other_columns(table)
+        about += f" · {count(table.lags, 'lag')}" if table.lags else ""
         about += f" · {request.settings.rules} rules"
         if request.knowledge:
             about += f" · {count(len(request.knowledge.statements), 'statement')} of knowledge"
@@ -92,7 +93,9 @@ class Status(Part):
         if cautions and self.viewer.view != "data":
             label = f"⚠ {count(len(cautions), 'warning')}"
             link = button(label, {"type": "view", "name": "data"}, style="link caution")
-            words += [" · ", link, f" {cautions[0].text}"]
+            # One that can be mended is worth more than one that is only noted.
+            first = next((caution for caution in cautions if caution.remedies), cautions[0])
+            words += [" · ", link, styled(first.text, "gist")]
         return words
 
 

@@ -12,6 +12,7 @@ from .sentences import sentence
 from .shapes import Block, Part
 from .words import braces
 
+_MOST_IN_SIGHT = 3  # edges
 _LABELS = {
     "max_explanatory_num": "n",
     "shapiro_alpha": "non-Gaussian α",
@@ -25,19 +26,30 @@ def pair_text(edge: ScoredEdge, link: Link) -> str:
 
 
 def what_changed(before: Frames, after: Frames) -> list[Block]:
-    """Nothing, if the two runs had the same settings and knowledge."""
+    """Nothing, if the two runs had the same settings and knowledge.
+
+    The first block only counts the edges. The note shares its column with what the user is working
+    on, so all but a few edges are folded away.
+    """
     edits = _edits(before, after)
     if not edits:
         return []
     difference = compare(before.run.trace, after.run.trace)
-    groups = {"Gained": difference.gained, "Lost": difference.lost, "Turned": difference.turned}
-    parts: list[Part] = []
-    for name, edges in groups.items():
-        if edges:
-            parts += [styled(f"{name} {len(edges)}: ", "strong")]
-            parts += [*joined(map(_edge_link, edges), " · "), ". "]
-    headline = text(f"What changed with {edits}? ", *(parts or ["The final graph is the same."]))
-    return [headline, *_parting(before, after, difference.parting)]
+    every = {"gained": difference.gained, "lost": difference.lost, "turned": difference.turned}
+    groups = {name: edges for name, edges in every.items() if edges}
+    counts = ", ".join(f"{len(edges)} {name}" for name, edges in groups.items())
+    outcome = styled(f"Edges: {counts}.", "strong") if groups else "The final graph is the same."
+    headline = text(f"What changed with {edits}? ", outcome)
+    lists = [
+        text(f"{name.capitalize()}: ", *joined(map(_edge_link, edges), "; "))
+        for name, edges in groups.items()
+    ]
+    parting = _parting(before, after, difference.parting)
+    if sum(map(len, groups.values())) > _MOST_IN_SIGHT:
+        return [headline, folded("Which edges, and where the two runs part", *lists, *parting)]
+    if difference.parting is None:
+        return [headline, *lists, *parting]
+    return [headline, *lists, folded("Where the two runs part", *parting)]
 
 
 def _edits(before: Frames, after: Frames) -> str:
@@ -77,9 +89,6 @@ def _parting(before: Frames, after: Frames, index: int | None) -> list[Block]:
     link = step_link(min(index, len(after.run.trace) - 1))
     return [
         text("The two runs part at ", link, f".{aside}"),
-        folded(
-            "That step, before and now",
-            text(styled("Before: ", "strong"), told[0]),
-            text(styled("Now: ", "strong"), told[1]),
-        ),
+        text(styled("Before: ", "strong"), told[0]),
+        text(styled("Now: ", "strong"), told[1]),
     ]

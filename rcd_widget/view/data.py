@@ -125,7 +125,8 @@ def caution_blocks(preview: Preview, declined: Collection[str] = ()) -> list[Blo
         parts: list[Part] = [caution.declining(declined).text]
         if caution.kind is Kind.LEFT_OUT:  # the table below gives each reason
             left_out = f"{count(len(caution.columns), 'column')} left out as unusable"
-            parts = [f"{left_out}: {listed(caution.columns)}. They may act as hidden causes."]
+            risk = "What is left out may act as a hidden cause."
+            parts = [f"{left_out}: {listed(caution.columns)}. {risk}"]
         # A saved run's warnings speak of a source table that it no longer has.
         current = preview.table is None or preview.table.preparation == preview.steps
         parts += _remedy_parts(caution, index, declined) if current else []
@@ -156,7 +157,7 @@ def _remedy_parts(caution: Caution, index: int, declined: Collection[str]) -> li
 
 def size_line(preview: Preview) -> list[Block]:
     rows, columns = preview.frame.shape
-    size = f": {count(rows, 'row')}, {count(columns, 'column')}, {len(preview.ticked)} ticked"
+    size = f"{count(rows, 'row')}, {count(columns, 'column')}, {len(preview.ticked)} ticked"
     if columns > _MOST_LISTED:
         size += f" (the first {_MOST_LISTED} are listed; pass columns=[...] for others)"
     usable = button("the usable ones", {"type": "tick-all", "checked": True}, style="link")
@@ -164,7 +165,7 @@ def size_line(preview: Preview) -> list[Block]:
     said = {caution.text for caution in preview.cautions}
     notes = [note for note in preview.source.attrs.get("notes", ()) if note not in said]
     return [
-        text(styled(preview.title, "strong"), f"{size}. Tick ", usable, " or ", none, "."),
+        text(f"{size}. Tick ", usable, " or ", none, "."),
         *(text(note, style="hint") for note in notes),
     ]
 

@@ -10,7 +10,7 @@ from ..analysis.effects import Effect, Paths
 from ..analysis.reading import Reading
 from ..engine.graph import Arrow
 from ..engine.run import Run
-from .blocks import bullets, button, joined, styled, table, text
+from .blocks import bullets, button, folded, joined, styled, table, text
 from .charts import with_band
 from .lagged import RESPONSE_HEADER, response_rows
 from .shapes import Block, Drawing, Part, Scatter
@@ -46,7 +46,9 @@ def roles(question: Arrow, paths: Paths) -> dict[str, str]:
 def answer_blocks(run: Run, effect: Effect) -> list[Block]:
     blocks: list[Block] = [text(styled(effect.sentence, "strong"), style="effect-answer")]
     if effect.response:
-        blocks.append(table(RESPONSE_HEADER, response_rows(effect)))
+        later = table(RESPONSE_HEADER, response_rows(effect))
+        unclear = all(each.low <= 0 <= each.high for each in effect.response)
+        blocks.append(folded("The later steps", later) if unclear else later)
     if effect.reason and not effect.curve:
         blocks.append(text(effect.reason))
     if effect.settled_by:

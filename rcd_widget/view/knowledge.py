@@ -42,7 +42,10 @@ def findings_table(knowledge: Knowledge, frames: Frames | None) -> list[Block]:
             said = [_STANDINGS[finding.standing], f" {finding.reason} ", *step_links(finding.steps)]
         rows.append(([styled(str(statement), "code")], said, [remove]))
     blocks: list[Block] = [table(("You said", "The data say", "Change"), rows)]
-    if history and (hidden := list(hidden_confounder_tests(history))):
+    # The search would skip the test for an ancestry that it finds by itself, too.
+    supported = [found for found in findings.values() if found.standing is Standing.SUPPORTED]
+    explained = {step for found in supported for step in found.steps}
+    if history and (hidden := [i for i in hidden_confounder_tests(history) if i not in explained]):
         links: list[Part] = [
             button(" and ".join(history.trace[i].subset), go_to(i), style="link")
             for i in hidden[:_MOST_HIDDEN]
@@ -51,9 +54,9 @@ def findings_table(knowledge: Knowledge, frames: Frames | None) -> list[Block]:
             links.append(f"and {len(hidden) - _MOST_HIDDEN} more")
         blocks.append(
             text(
-                "A given ancestry that no test confirmed hides the confounder test for: ",
+                "Your knowledge makes RCD skip the test for a hidden cause of ",
                 *joined(links, "; "),
-                ". If such a pair shares a hidden cause, it will not be shown.",
+                ". If such a pair has one, it will not be shown.",
                 style="warning",
             )
         )

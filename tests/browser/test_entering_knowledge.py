@@ -103,6 +103,11 @@ def test_a_question_is_answered_and_a_wrong_statement_withdrawn(lab):
     expect(panel.graph.locator("[data-from=A][data-to=B]")).to_have_count(0)
     panel.press("I don't know")
     panel.press("D affects A")
+    expect(panel.root).to_contain_text("What changed with the new knowledge? Edges: ")
+    expect(panel.root).not_to_contain_text("became")  # which could give the next answer away
+    panel.press("Statements")
     expect(panel.root).to_contain_text("became D → A")
+    expect(panel.root).to_contain_text("The tests find that D is an ancestor of A.")
+    expect(panel.root).not_to_contain_text("skip the test for a hidden cause")
     expect(panel.button("Remove D as an ancestor of A")).to_be_visible()
     assert lab.value("str(panel.knowledge)") == "D -> A"

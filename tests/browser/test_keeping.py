@@ -4,7 +4,7 @@ import html
 import re
 
 import pytest
-from driving import Notebook, Panel, server
+from driving import Notebook, Panel, eventually, server
 from nbconvert import HTMLExporter
 from playwright.sync_api import expect
 
@@ -83,13 +83,7 @@ def do_some_work(panel):
     panel.press("Next question")
     panel.expect_step(2)
     panel.root.page.wait_for_timeout(1500)
-    return panel.root.locator(".rcd-score").inner_text(), place_of(panel, "R")
-
-
-def place_of(panel, name):
-    return panel.graph.locator(f'text:text-is("{name}")').evaluate(
-        "t => Math.round(t.getAttribute('x'))"
-    )
+    return panel.root.locator(".rcd-score").inner_text(), panel.place_of("R")[0]
 
 
 def restore_and_check(panel, score, place):
@@ -101,7 +95,7 @@ def restore_and_check(panel, score, place):
     expect(panel.root).to_contain_text("3 variables (1 left out) · lingam rules · 1 statement")
     panel.expect_step(2)
     expect(panel.root.locator(".rcd-score")).to_have_text(score)
-    assert place_of(panel, "R") == pytest.approx(place, abs=2)
+    assert eventually(lambda: panel.place_of("R")[0] == pytest.approx(place, abs=2))
     panel.press("Prior knowledge")
     expect(panel.root.get_by_label("What you know")).to_have_value(re.compile(r"\nQ -> $"))
 

@@ -4,6 +4,7 @@ import json
 from itertools import combinations
 
 import numpy as np
+from driving import Panel, eventually
 from playwright.sync_api import expect
 
 from rcd_widget import RCDWidget, simulate
@@ -28,15 +29,13 @@ def controls(panel):
 def node_texts(panel):
     """Fails if two nodes overlap, or one is cut off."""
     panel.settle()
-    script = "pills => pills.map(pill => pill.getBoundingClientRect().toJSON())"
-    boxes = panel.graph.locator(".rcd-node .rcd-pill").evaluate_all(script)
-    (frame,) = panel.graph.evaluate_all(script)
+    frame, *boxes = panel.boxes(".rcd-stage :is(.rcd-graph, .rcd-graph .rcd-pill)")
     for a, b in combinations(boxes, 2):
         across = max(a["left"] - b["right"], b["left"] - a["right"])
         assert max(across, a["top"] - b["bottom"], b["top"] - a["bottom"]) > 0
     assert all(frame["left"] <= box["left"] and box["right"] <= frame["right"] for box in boxes)
     assert all(frame["top"] <= box["top"] and box["bottom"] <= frame["bottom"] for box in boxes)
-    return panel.graph.locator(".rcd-node text").all_text_contents()
+    return panel.measure(".rcd-stage .rcd-graph .rcd-node text", "text => text.textContent")
 
 
 def band_unevenness(card):
@@ -47,15 +46,21 @@ def band_unevenness(card):
     return heights.max() / heights.min()
 
 
-def is_whole(locator):
-    return locator.evaluate("box => box.scrollHeight <= box.clientHeight + 1")
+def is_whole(panel, selector):
+    """Whether nothing of it needs scrolling to, in either direction."""
+    spare = "b => Math.max(b.scrollHeight - b.clientHeight, b.scrollWidth - b.clientWidth)"
+    return eventually(lambda: max(panel.measure(selector, spare), default=2) <= 1)
+
+
+def plot_heights(panel):
+    return [box["height"] for box in panel.boxes(".rcd-stage .rcd-points")]
 
 
 def test_first_sight_is_calm_and_the_plots_tell_pass_from_fail(lab):
     panel = lab.open("simple=True")
     expect(controls(panel)).to_have_count(3)
     opening = panel.root.get_by_text("RCD looks for causes")
-    assert opening.bounding_box()["y"] < panel.root.locator(".rcd-subject").bounding_box()["y"]
+    assert panel.boxes(".rcd-opening")[0]["y"] < panel.boxes(".rcd-subject")[0]["y"]
     panel.root.get_by_text("HSIC", exact=True).focus()
     expect(panel.root.get_by_role("tooltip")).to_contain_text("a large p means none was found")
     panel.press("Next step")
@@ -64,7 +69,7 @@ def test_first_sight_is_calm_and_the_plots_tell_pass_from_fail(lab):
     lab.python("panel.go_to(7)")
     panel.expect_step(7)
     fails, passes = (panel.root.locator(f".rcd-card.rcd-is-{tone}") for tone in ("no", "yes"))
-    assert passes.locator(".rcd-points").bounding_box()["height"] > 250
+    assert min(plot_heights(panel)) > 250
     assert band_unevenness(fails) > 2 * band_unevenness(passes)
 
     panel.press("Full panel")
@@ -77,15 +82,14 @@ def test_first_sight_is_calm_and_the_plots_tell_pass_from_fail(lab):
     expect(panel.root).to_contain_text("1,000 rows")
     lab.python("panel.go_to(8)")
     panel.expect_step(8)
-    plots = panel.root.locator(".rcd-points")
-    assert [plot.bounding_box()["height"] > 150 for plot in plots.all()] == [True] * 3
+    assert [height > 150 for height in plot_heights(panel)] == [True] * 3
 
     panel.press("Display")
     panel.press("The algorithm")
     panel.press("Present")
     expect(panel.button("Present")).to_have_attribute("aria-pressed", "true")
     panel.settle()
-    assert plots.first.bounding_box()["height"] > 120
+    assert eventually(lambda: min(plot_heights(panel)) > 120)
     assert panel.in_sight(panel.root.locator(".rcd-algorithm li, .rcd-value"))
     lab.page.keyboard.press("Escape")
 
@@ -106,12 +110,44 @@ def test_twelve_long_names_are_whole_in_every_view_and_changes_are_in_sight(lab)
     panel.root.get_by_label("Supported only").check()
     assert not panel.edges("tentative") and panel.edges("supported") == supported != set()
 
-    lab.python("panel.last_step(); panel.show('settings'); panel.configure(ind_alpha=0.001)")
-    change = panel.root.locator(".rcd-change .rcd-scroll")
+    lab.python("panel.configure(cor_alpha=1e-9)")
+    change = panel.root.locator(".rcd-change")
     expect(change).to_contain_text("What changed")
-    panel.settle()
-    section = panel.root.locator(".rcd-section:visible").bounding_box()
-    assert is_whole(change) and section["y"] + section["height"] < change.bounding_box()["y"]
+    panel.scroll_into_view()
+    assert is_whole(panel, ".rcd-change .rcd-scroll")
+    assert panel.in_sight(panel.root.locator(".rcd-is-view tbody tr").first)
+    panel.root.get_by_text("Which edges").click()
+    assert panel.in_sight(change.get_by_role("button").first)
+
+
+def test_very_long_names_leave_room_for_the_rest_of_each_table(lab):
+    lab.python(f"data = simulate(6, 0, 5, 100).data.set_axis({SERVICES}, axis=1)")
+    text = "assign(**{'note' * 15: 'W' * 40})"
+    panel = lab.open(f"data.{text}, max_explanatory_num=1, view='data'")
+    expect(panel.root.get_by_label("How to use")).to_have_count(7)
+    assert is_whole(panel, ".rcd-data .rcd-table")
+    panel.press("Result")
+    first = panel.root.locator(".rcd-edge-name").first
+    expect(first).to_contain_text("…")
+    assert is_whole(panel, ".rcd-is-view:not(.rcd-data) .rcd-table")
+    assert sum(name in first.get_attribute("title") for name in SERVICES) >= 2
+
+
+def test_names_stay_inside_their_nodes_in_the_report(browser, tmp_path):
+    data = simulate(12, 3, 14, 100, noise="exponential").data.set_axis(NAMES, axis=1)
+    report = RCDWidget(data, max_explanatory_num=1).export(tmp_path / "report.html", "report")
+    with browser.new_page() as page:
+        page.goto(report.as_uri())
+        figure = Panel(page.locator("figure svg").first)
+        nodes, texts = figure.boxes("rect[rx]"), figure.boxes("text[text-anchor=middle]")
+        words = figure.measure("text[text-anchor=middle]", "text => text.textContent")
+    assert set(NAMES) <= set(words)
+    for text in (text for text, said in zip(texts, words, strict=True) if said in NAMES):
+        assert any(
+            node["left"] < text["left"] < text["right"] < node["right"]
+            and node["top"] < text["top"] < node["bottom"]
+            for node in nodes
+        )
 
 
 def test_longer_names_still_differ_and_are_given_whole_on_focus(offline):
@@ -120,6 +156,7 @@ def test_longer_names_still_differ_and_are_given_whole_on_focus(offline):
     shown = node_texts(panel)
     assert len(set(shown)) == 6 and all("…" in text for text in shown)
     assert "Less" in shown[1] and "Function" in shown[1]
-    expect(panel.root.locator(".rcd-subject")).to_contain_text(f"{shown[0]}, {shown[1]}")
+    subject = panel.root.locator(".rcd-subject").inner_text().replace("\N{WORD JOINER}", "")
+    assert f"{shown[0]}, {shown[1]}" in subject
     panel.node(SERVICES[1]).focus()
     expect(panel.root.get_by_role("tooltip")).to_have_text(SERVICES[1])

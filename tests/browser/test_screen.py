@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from driving import LAPTOP
+from driving import LAPTOP, eventually
 from needs import require
 from playwright.sync_api import expect
 
@@ -33,7 +33,8 @@ def test_every_state_fits_with_the_step_in_sight(lab, data):
     for large in (False, True):
         for state in STATES:
             lab.python(f"panel.large_type = {large}; panel.view = 'steps'; panel.show({state!r})")
-            assert fits(panel), (large, state)
+            panel.settle()
+            assert eventually(lambda: fits(panel)), (large, state)
         lab.python("panel.view = 'steps'")
         panel.expect_step(lab.value("panel.step"))
         expect(panel.root.locator(".rcd-section:visible")).to_have_count(0)
@@ -85,27 +86,31 @@ def test_present_fills_the_screen(lab, refused):
     panel = lab.open()
     if refused:
         panel.root.evaluate("p => { p.requestFullscreen = () => Promise.reject(new Error()) }")
-    # Found and measured in one go, since a redraw replaces the sentence.
-    size = "p => parseFloat(getComputedStyle(p.querySelector('.rcd-sentence')).fontSize)"
-    usual = panel.root.evaluate(size)
+    size = ".rcd-sentence", "sentence => parseFloat(getComputedStyle(sentence).fontSize)"
+    (usual,) = panel.measure(*size)
     panel.press("Present")
     expect(panel.button("Present")).to_have_attribute("aria-pressed", "true")
-    assert panel.root.bounding_box() == {"x": 0, "y": 0, **LAPTOP}
-    assert panel.root.evaluate(size) > 1.2 * usual
+    assert eventually(lambda: panel.root.bounding_box() == {"x": 0, "y": 0, **LAPTOP})
+    assert panel.measure(*size)[0] > 1.2 * usual
     panel.press("Next step")
     panel.expect_step(2)
     lab.page.keyboard.press("Escape")
     expect(panel.button("Present")).to_have_attribute("aria-pressed", "false")
-    assert fits(panel)
+    assert eventually(lambda: fits(panel))
 
 
 def test_a_large_graph_can_be_searched_narrowed_and_zoomed(lab):
     panel = lab.open("simulate(seed=1), MLHSICR=False")
+    lab.python("panel.go_to(900)")
+    panel.expect_step(900)
+    panel.scroll_into_view()
+    sets = panel.root.locator(".rcd-set dd")
+    assert sets.count() == 3 and panel.in_sight(sets)
     lab.python("panel.last_step()")
     panel.expect_step("last")
     panel.press("Show all sets")
     panel.scroll_into_view()
-    assert panel.in_sight(panel.root.locator(".rcd-set dd"))
+    assert sets.count() == 20 and panel.in_sight(sets)
     panel.press("Show fewer sets")
     arrows = panel.edges("arrow")
     name = max(arrows)[0]
@@ -114,14 +119,12 @@ def test_a_large_graph_can_be_searched_narrowed_and_zoomed(lab):
     assert not panel.edges("confounded")
 
     def spread():
-        places = [panel.node(end).bounding_box() for end in ("x0", "x10")]
-        return abs(places[0]["y"] - places[1]["y"])
+        return abs(panel.place_of("x0")[1] - panel.place_of("x10")[1])
 
     before = spread()
     panel.press("Zoom in")
     expect(panel.button("Show the whole graph")).to_be_visible()
-    panel.settle()
-    assert spread() > 1.4 * before
+    assert eventually(lambda: spread() > 1.4 * before)
     box, left = panel.graph.bounding_box(), panel.graph.evaluate("g => g.scrollLeft")
     lab.page.mouse.move(box["x"] + 200, box["y"] + 150)
     lab.page.mouse.down()
@@ -143,11 +146,15 @@ def test_a_large_graph_can_be_searched_narrowed_and_zoomed(lab):
     panel.root.get_by_label("Find a variable").fill("")
     panel.press("Result")
     expect(panel.position).to_be_hidden()
-    panel.settle()
-    tops = {
-        n: panel.node(n).bounding_box()["y"] for n in {end for arrow in arrows for end in arrow}
-    }
-    assert all(tops[cause] < tops[effect] for cause, effect in arrows)
+    assert eventually(lambda: all(panel.place_of(a)[1] < panel.place_of(b)[1] for a, b in arrows))
+
+    panel.node(name).hover()
+    expect(panel.graph.locator(".rcd-above .rcd-edge")).to_have_count(
+        sum(name in a for a in arrows)
+    )
+    expect(panel.graph.locator(".rcd-is-dim")).to_be_attached()
+    panel.button("Result").hover()
+    expect(panel.graph.locator(".rcd-is-dim")).to_have_count(0)
 
 
 def test_on_a_phone_the_page_shows_question_evidence_and_feedback_and_keeps_the_score(offline):
@@ -158,7 +165,7 @@ def test_on_a_phone_the_page_shows_question_evidence_and_feedback_and_keeps_the_
     assert panel.in_sight(panel.button("No sink")) and panel.in_sight(values)
     panel.press("A")
     assert panel.in_sight(panel.sentence) and panel.in_sight(panel.button("Next question"))
-    assert panel.sentence.evaluate("s => s.scrollHeight <= s.clientHeight")
+    assert panel.measure(".rcd-sentence", "s => s.scrollHeight <= s.clientHeight") == [True]
     assert page.evaluate("document.documentElement.scrollWidth") == 375
     panel.press("Next question")
     page.reload()

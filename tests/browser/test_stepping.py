@@ -2,7 +2,7 @@ import re
 from itertools import product
 
 import pytest
-from driving import Panel
+from driving import Panel, eventually
 from playwright.sync_api import expect
 
 from rcd_widget import RCD, example, read_table
@@ -18,7 +18,7 @@ def test_every_displayed_p_value_is_the_engines(lab, trace):
     heights = set()
     for number, step in enumerate(trace, start=1):
         panel.expect_step(number)
-        texts = panel.root.locator(".rcd-value").all_inner_texts()
+        texts = panel.measure(".rcd-value", "value => value.innerText")
         shown = sorted(float(text[4:]) for text in texts if text.startswith("p "))
         tested = sorted(max(test.p_value, 1e-300) for test in set(step.all_tests()))
         assert shown == pytest.approx(tested, rel=0.051, abs=0)
@@ -82,7 +82,7 @@ def test_an_edge_leads_to_its_step_and_a_pair_to_its_reasons(lab, trace):
     panel = lab.open()
     panel.press("Last step")
     panel.expect_step("last")
-    box = panel.graph.locator('[data-from="D"][data-to="B"] .rcd-line').bounding_box()
+    (box,) = panel.boxes('.rcd-stage [data-from="D"][data-to="B"] .rcd-line')
     lab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     expect(panel.sentence).to_contain_text("D is a parent of B")
     panel.node("A").click()
@@ -97,15 +97,15 @@ def test_a_dragged_node_stays_put_across_steps_and_reruns(lab):
     panel = lab.open()
     panel.node("A").drag_to(panel.graph, target_position={"x": 150, "y": 120})
 
-    def place():
-        return panel.node("A").locator("text").evaluate("t => Math.round(t.getAttribute('x'))")
+    def is_in_place():
+        return panel.place_of("A")[0] == pytest.approx(150, abs=2)
 
-    assert place() == pytest.approx(150, abs=2)
+    assert eventually(is_in_place)
     panel.press("Next pass")
     panel.press("Settings")
     panel.root.get_by_label("Rules").select_option(label="lingam")
     expect(panel.root).to_contain_text("What changed with rules = lingam (was paper)?")
-    assert place() == pytest.approx(150, abs=2)
+    assert is_in_place()
 
 
 def test_two_panels_are_independent(lab):

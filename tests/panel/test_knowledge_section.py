@@ -97,6 +97,14 @@ def test_a_randomised_variable_that_is_related_to_an_earlier_one_is_seen_in_the_
     assert "B is related to A, which it cannot affect" in on_screen(panel)
 
 
+def test_an_ancestry_that_only_the_user_vouches_for_is_said_to_hide_a_hidden_cause():
+    panel = RCDWidget(example("hidden cause"), knowledge="A -> B")
+    panel.last_step()
+    panel.view = "result"
+    panel.show("knowledge")
+    assert "skip the test for a hidden cause" in on_screen(panel)
+
+
 def test_questions_come_one_at_a_time_and_skips_are_kept(tmp_path):
     panel = RCDWidget(example("repeat", seed=18))
     panel.last_step()

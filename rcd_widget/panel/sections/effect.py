@@ -12,7 +12,7 @@ from ...view.blocks import button, text
 from ...view.effect import answer_blocks, kept_blocks
 from ...view.shapes import Action, Block
 from ..analyses import Analyses
-from ..controls import Section, Task, classed, line_up, reveal, sized
+from ..controls import Section, Task, classed, line_up, reveal
 
 _UNCHOSEN = "choose…", None
 
@@ -28,8 +28,8 @@ class EffectChooser:
         self._started: object = None  # the run and question last worked on, even if cancelled
         self._shown: Arrow | None = None
         self._menus = [
-            section.on(widgets.Dropdown(description=words, layout=sized(width)), self._choose)
-            for words, width in (("Effect of", 17), ("on", 14))
+            section.on(widgets.Dropdown(description=words), self._choose)
+            for words in ("Effect of", "on")
         ]
         self._task, self._view = Task(section), section.blocks(self._act)
         self.box = classed(
@@ -63,7 +63,8 @@ class EffectChooser:
             again = button("Start again", {"type": "ask", "pair": question}, style="link")
             words = "The search is repeated on resampled rows, once for all questions. "
             blocks = [text(words, again, style="hint")]
-        self._view.show(*blocks, *kept_blocks(run, self._viewer.asked, question))
+        blocks += kept_blocks(run, self._viewer.asked, question)
+        self._view.show(*blocks, names=run.table.names)
 
     def _start(self, question: Arrow) -> None:
         run = self._section.finished_result().run

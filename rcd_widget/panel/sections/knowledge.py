@@ -83,6 +83,12 @@ class KnowledgeSection(Section):
     def turn_to(self, page: str, _pressed: bool = True) -> None:
         self._page = page
         self.refresh_if_open()
+        self.session.announce(Event.VIEW)
+
+    @property
+    def edits_sets(self) -> bool:
+        """Whether M is open for editing. Tiers and questions leave that room to the graph."""
+        return self.is_open and self._page == "text"
 
     def refresh(self) -> None:
         session, page = self.session, self._page

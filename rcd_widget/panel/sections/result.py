@@ -102,7 +102,7 @@ class ResultSection(Section):
             stability = (running and self._so_far) or analyses.stability
             blocks += edge_blocks(analyses.findings, result.run.table.labels, stability)
             blocks += lagged_blocks(result.run, stability)
-        self._view.show(*blocks)
+        self._view.show(*blocks, names=result.run.table.names if result else ())
         self._effect.refresh()
 
     def _asked_for(self, result: Result) -> list[Block]:

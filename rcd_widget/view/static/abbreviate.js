@@ -2,11 +2,11 @@
 
 import { LONGEST_NAME, shortened } from "./labels.js";
 
-const NOT_PROSE = ["action", "pair", "x", "y"];
+const NOT_PROSE = ["action", "pair", "options"];
 const known = new WeakMap();
 
 /** A function that shortens every long name in a text, or null if the run has none. */
-function shortenerOf({ names }) {
+function shortenerOf(names) {
   const short = new Map(shortened(names, LONGEST_NAME).map((text, i) => [names[i], text]));
   const long = names.filter((name) => short.get(name) !== name);
   if (!long.length) return null;
@@ -15,7 +15,8 @@ function shortenerOf({ names }) {
     .sort((a, b) => b.length - a.length)
     .map((name) => name.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
   const pattern = new RegExp(literal.join("|"), "g");
-  return (text) => text.replace(pattern, (name) => short.get(name));
+  // A word joiner keeps a line from breaking at an ellipsis, which would make two names of one.
+  return (text) => text.replace(pattern, (name) => short.get(name).replaceAll("…", "…\u2060"));
 }
 
 function rewritten(value, shorten) {
@@ -28,12 +29,18 @@ function rewritten(value, shorten) {
   return Object.fromEntries(entries.map(([k, v]) => [k, kept(k) ? v : rewritten(v, shorten)]));
 }
 
+/** @type {(blocks: object[], names: string[]) => object[]} */
+export function abbreviatedBlocks(blocks, names) {
+  const shorten = shortenerOf(names);
+  return shorten ? rewritten(blocks, shorten) : blocks;
+}
+
 /**
  * The view with its prose shortened, and with `shorten` for any other text.
  * @param {import("./stage.js").View} view
  */
 export function abbreviated(view) {
-  if (!known.has(view.outline)) known.set(view.outline, shortenerOf(view.outline));
+  if (!known.has(view.outline)) known.set(view.outline, shortenerOf(view.outline.names));
   const shorten = known.get(view.outline);
   if (!shorten) return view;
   const { sentence, subject, gates, summary, question } = view.frame;

@@ -65,8 +65,21 @@ function drawPart(part, act) {
   );
 }
 
-/** @type {(parts: (string | object)[], act: Act) => import("./dom.js").Child} */
-export const drawParts = (parts, act) => parts.map((part) => drawPart(part, act));
+const CLOSING = /^[.,;:]/;
+
+/**
+ * A line may break after any button, so one is tied to the punctuation that follows it.
+ * @type {(parts: (string | object)[], act: Act) => import("./dom.js").Child}
+ */
+export function drawParts(parts, act) {
+  const closes = (i) =>
+    parts[i - 1]?.action && typeof parts[i] === "string" && CLOSING.test(parts[i]);
+  return parts.map((part, i) => {
+    if (closes(i)) return part.slice(1);
+    if (!closes(i + 1)) return drawPart(part, act);
+    return html("span", { class: classes("tied") }, drawPart(part, act), parts[i + 1][0]);
+  });
+}
 
 const graphs = new WeakMap();
 

@@ -1,5 +1,6 @@
 // Text, tables and drawings inside Jupyter, and the means to hand the user a file.
 
+import { abbreviatedBlocks } from "./abbreviate.js";
 import { drawBlocks } from "./blocks.js";
 import { classes, html, redraw, reveal } from "./dom.js";
 
@@ -24,7 +25,7 @@ export default {
     function update() {
       const panes = () => [...root.querySelectorAll(".rcd-scroll")];
       const scrolled = panes().map((pane) => pane.scrollTop);
-      redraw(root, drawBlocks(model.get("blocks"), act));
+      redraw(root, drawBlocks(abbreviatedBlocks(model.get("blocks"), model.get("names")), act));
       // An error must not land outside a section's scrolled window.
       if (root.querySelector(".rcd-error")) {
         requestAnimationFrame(() => el.closest(".rcd-section") && reveal(root, ".rcd-section"));

@@ -21,6 +21,7 @@ import { createViewport } from "./viewport.js";
  */
 
 const BASE_FONT = 13;
+const FEW_EDGES = 10;
 
 /**
  * @param {import("./dom.js").Act} act
@@ -36,7 +37,7 @@ export function createGraph(act, zoomed = () => {}) {
   attachTooltip(canvas, "whole", (name) => name);
   /** @type {Graph | null} */
   let graph = null;
-  let [picked, dragged] = [null, null];
+  let [picked, dragged, traced] = [null, null, null];
   let [size, scale] = [{ width: 380, height: 330 }, 1];
   /** What is on screen. `turn` counts the layouts, and is part of every element's key. */
   let drawn = { turn: 0 };
@@ -75,6 +76,19 @@ export function createGraph(act, zoomed = () => {}) {
     draw();
   });
 
+  // Among many edges, those of the variable under the pointer or the focus stand out.
+  function trace({ type, target }) {
+    const on = type === "pointerover" || (type === "focusin" && target.matches(":focus-visible"));
+    const name = (on && target.closest(".rcd-node")?.dataset.name) || null;
+    if (name === traced) return;
+    traced = name;
+    // Not at once, since drawing the nodes can itself move the focus.
+    requestAnimationFrame(draw);
+  }
+  for (const type of ["pointerover", "pointerleave", "focusin", "focusout"]) {
+    element.addEventListener(type, trace);
+  }
+
   function nodesNow() {
     if (!dragged?.at) return graph.nodes;
     const [x, y] = dragged.at;
@@ -111,6 +125,7 @@ export function createGraph(act, zoomed = () => {}) {
       "g",
       {
         class: look,
+        "data-name": name,
         ...(isCut && { "data-whole": label, tabindex: 0, role: "img", "aria-label": label }),
         ...(graph.pick && control),
         pointerdown: (event) => grab(event, name),
@@ -169,11 +184,15 @@ export function createGraph(act, zoomed = () => {}) {
         (edge) => drawMark(edge, curve(edge)),
       );
     }
-    showEchoes(graph.echoes ?? [], key, (edge) => drawEcho(edge, curve(edge), head));
+    const busy = graph.edges.length > FEW_EDGES;
+    const own = busy ? graph.edges.filter(({ from, to }) => [from, to].includes(traced)) : [];
+    showEchoes(own.length ? own : (graph.echoes ?? []), key, (edge) =>
+      drawEcho(edge, curve(edge), head),
+    );
     const nodeKey = ({ name, role, asked }) =>
       [drawn.turn, role, asked, name === picked, !graph.pick, name].join();
     showNodes(nodes, nodeKey, drawNode);
-    below.classList.toggle("rcd-is-dim", Boolean(graph.dim));
+    below.classList.toggle("rcd-is-dim", Boolean(graph.dim) || own.length > 0);
     if (element.ariaLabel !== graph.label) element.setAttribute("aria-label", graph.label);
   }
 

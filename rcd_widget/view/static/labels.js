@@ -3,9 +3,10 @@
 // A word is a run of digits, or of letters up to the next capital, with the marks that follow it.
 const WORD = /(?:\p{N}+|\p{Lu}+(?![\p{Ll}])|\p{L}[^\p{Lu}\p{N}\p{P}\p{S}\s]*|.)[\p{P}\p{S}\s]*/gsu;
 const CLOSING_MARKS = /[\s_:./-]+(?=…|$)/g;
+const OPENING = /\p{Ps}/u; // a bracket, which goes with the word after it
 export const LONGEST_NAME = 24; // letters, where there is room
 const FEWEST_KEPT = 4; // letters of a word that are worth keeping
-const SLACK = 2; // letters that a line may run over, to keep a word whole
+const SLACK = 4; // letters that a line may run over, to keep a word whole
 
 const length = (text) => [...text].length;
 const wordsOf = (text) => text.match(WORD) ?? [];
@@ -61,13 +62,14 @@ export function shortened(names, most) {
  */
 export function wrapped(name, width) {
   const letters = [...name];
-  if (letters.length <= width + SLACK * (wordsOf(name).length === 1)) return [name];
+  if (letters.length <= width + (SLACK / 2) * (wordsOf(name).length === 1)) return [name];
   const count = Math.ceil(letters.length / width);
   const even = Math.ceil(letters.length / count);
   let end = 0;
   const breaks = wordsOf(name)
     .map((word) => (end += length(word)))
     .slice(0, -1)
+    .map((at) => at - OPENING.test(letters[at - 1]))
     .filter((at) => at <= width + SLACK && letters.length - at <= (count - 1) * width + SLACK)
     .sort((a, b) => Math.abs(a - even) - Math.abs(b - even));
   const at = breaks[0] ?? even;

@@ -14,8 +14,11 @@ const control = (look, label, click, ...content) =>
 function drawSet({ name, members, fresh, current, plain, editing }, act, adding, shorten) {
   const chip = ([ancestor, given]) => {
     const isNew = fresh.includes(ancestor);
-    const usual = { typed: "given", implied: "implied" }[given] ?? (editing && "found");
-    const tag = isNew ? (given ? "confirmed" : "new") : usual;
+    const tag = isNew
+      ? given
+        ? "confirmed"
+        : "new"
+      : { typed: "given", implied: "implied" }[given];
     const look = classes("chip", given && `is-${given}`, isNew && "is-fresh");
     const content = [shorten(ancestor), tag && html("small", {}, ` ${tag}`)];
     if (!editing || given !== "typed") {
@@ -24,9 +27,13 @@ function drawSet({ name, members, fresh, current, plain, editing }, act, adding,
     const retract = () => act({ type: "retract", kind: "ancestor", effect: name, value: ancestor });
     return control(look, `Remove ${ancestor} as an ancestor of ${name}`, retract, content, " ✕");
   };
-  const listed = plain
-    ? members.map(([ancestor]) => shorten(ancestor)).join(", ")
-    : members.map(chip);
+  // Chips take room and are slow to paint, so among many sets only those that stand out get one.
+  const isPlain = ([ancestor, given]) => plain && !given && !fresh.includes(ancestor);
+  const usual = members.filter(isPlain).map(([ancestor]) => shorten(ancestor));
+  const listed = [
+    members.filter((member) => !isPlain(member)).map(chip),
+    usual.length > 0 && `${usual.join(", ")} `,
+  ];
   const add = ({ currentTarget }) => adding(name, members, currentTarget);
   return box(
     `set ${current ? "is-current" : ""}`,
@@ -41,8 +48,6 @@ function drawSet({ name, members, fresh, current, plain, editing }, act, adding,
 }
 
 const FEW = 4;
-// Beyond this many variables, chips are kept for the sets that need them, as they are slow to paint.
-const CROWD = 12;
 const MOST_IN_THE_CARD = 6;
 const EDIT = { text: "Edit", label: "Edit M", style: "link", action: { type: "edit-sets" } };
 
@@ -77,17 +82,17 @@ export function createSets(act) {
     // A set must not move while it is being edited.
     const many = outline.names.length > FEW && !editing && !beside;
     const subset = result ? [] : frame.subset;
-    const ordinary = (name, members) =>
-      !subset.includes(name) && members.every(([, given]) => !given);
-    const sets = outline.names.map((name, i) => ({
+    const every = outline.names.map((name, i) => ({
       name,
       members: drawing.sets[i],
       fresh: found.filter(([, to]) => to === name).map(([from]) => from),
       current: subset.includes(name),
-      plain: outline.names.length > CROWD && ordinary(name, drawing.sets[i]),
+      plain: crowded,
       editing,
     }));
-    // More sets than this may not all be in sight, so those of U come first.
+    // The card holds the sets of U whole, rather than a part of them all.
+    const brief = many && crowded;
+    const sets = brief ? every.filter(({ current }) => current) : every;
     if (many) sets.sort((a, b) => b.current - a.current);
     const before = JSON.stringify(variables);
     variables = outline.names.map((name, i) => ({ name, label: outline.labels[i] }));
@@ -96,14 +101,14 @@ export function createSets(act) {
     const words = editing
       ? "· + adds one you know"
       : many
-        ? "· this step first"
+        ? `· ${brief ? "of this step" : "this step first"}`
         : "· causes known so far";
     const size = beside ? "Show fewer sets" : "Show all sets";
-    note.show([words, editing, crowded, beside], () => [
+    note.show([words, editing, every.length, beside], () => [
       html("span", {}, words),
       crowded &&
         !editing &&
-        control(classes("link"), size, toggleAll, beside ? "Fewer" : "Show all"),
+        control(classes("link"), size, toggleAll, beside ? "Fewer" : `All ${every.length}`),
       editing === false && drawParts([EDIT], act),
     ]);
     show(sets, JSON.stringify, (set) => drawSet(set, act, adding, shorten));
