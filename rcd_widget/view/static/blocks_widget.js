@@ -2,7 +2,7 @@
 
 import { abbreviatedBlocks } from "./abbreviate.js";
 import { drawBlocks } from "./blocks.js";
-import { classes, html, redraw, reveal } from "./dom.js";
+import { classes, html, keyedList, reveal } from "./dom.js";
 
 export default {
   // Once for the model and not for each view, so that a panel shown twice downloads once.
@@ -21,11 +21,15 @@ export default {
     const root = html("div", { class: classes("root", "blocks"), tabindex: -1 });
     const act = (action) => model.send(action);
 
-    /** Long tables stay scrolled to where the user was working. */
+    const show = keyedList(root);
+
+    /** Only the blocks that differ are drawn again, and long tables stay scrolled to where the user was working. */
     function update() {
       const panes = () => [...root.querySelectorAll(".rcd-scroll")];
       const scrolled = panes().map((pane) => pane.scrollTop);
-      redraw(root, drawBlocks(abbreviatedBlocks(model.get("blocks"), model.get("names")), act));
+      const blocks = abbreviatedBlocks(model.get("blocks"), model.get("names"));
+      const keyOf = (block) => `${blocks.indexOf(block)} ${JSON.stringify(block)}`;
+      show(blocks, keyOf, (block) => drawBlocks([block], act)[0]);
       // An error must not land outside a section's scrolled window.
       if (root.querySelector(".rcd-error")) {
         requestAnimationFrame(() => el.closest(".rcd-section") && reveal(root, ".rcd-section"));
