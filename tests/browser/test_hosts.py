@@ -18,6 +18,17 @@ def type_knowledge(panel, text):
     expect(panel.root).to_contain_text("1 statement of knowledge")
 
 
+def test_the_panel_is_drawn_though_its_code_is_slow_to_load(lab):
+    lab.page.evaluate(
+        """() => {
+            const linked = (globalThis[Symbol.for("rcd-widget modules")] ??= new Map());
+            const later = new Promise((resolve) => setTimeout(resolve, 4000));
+            linked.get = (key) => later.then(() => Map.prototype.get.call(linked, key));
+        }"""
+    )
+    expect(lab.open().root).to_contain_text("4 variables")
+
+
 def test_a_panel_in_a_box_leaves_one_record(lab):
     type_knowledge(lab.show(BOXED), "D -> A")
     lab.python("another = ipywidgets.VBox([panel])")

@@ -136,6 +136,19 @@ def test_work_survives_a_rerun_a_restart_a_reload_and_a_new_server(browser, tmp_
         lab.page.close()
 
 
+def test_the_status_line_says_what_was_adjusted_for_and_what_restore_lost(lab):
+    arguments = "example('chain', 100).data.assign(wave=[0, 1] * 50), adjust_for='wave'"
+    panel = lab.open(f"{arguments}, view='result'")
+    expect(panel.root).to_contain_text("3 variables (1 adjusted for)")
+    lab.python("panel.knowledge = 'A -> B'; panel.model")
+    panel.press("Run stability")
+    expect(panel.root).to_contain_text("the share of 50 subsamples")
+    expect(panel.button("Cancel")).to_have_count(0)
+    lab.open(f"{arguments}, view='result'").press("Restore")
+    panel.scroll_into_view()
+    assert panel.in_sight(panel.button("Results of stability are not kept: run again"))
+
+
 def test_a_saved_notebook_shows_the_work_but_no_answers(lab):
     panel = lab.open("example('chain'), cor_alpha=0.02")
     panel.press("Prior knowledge")

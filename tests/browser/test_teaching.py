@@ -61,6 +61,11 @@ def test_a_world_is_drawn_played_with_and_scored(lab):
     panel.scroll_into_view()
     assert panel.in_sight(board.locator(".rcd-graph, .rcd-value"))
 
+    for slider in ("Strength", "Sample size"):
+        points = panel.measure(".rcd-board .rcd-cloud", "cloud => cloud.getAttribute('d')")[0]
+        panel.root.get_by_role("slider", name=slider).press("ArrowLeft")
+        expect(board.locator(".rcd-cloud").first).not_to_have_attribute("d", points)
+
     box.fill("A -> B")
     panel.press("Add a variable")
     board.get_by_role("button", name="Variable C").click()
