@@ -1,6 +1,6 @@
 """What the data say of direction when they are told nothing, to hold prior knowledge against.
 
-The repair's score is raised from an empty graph with no knowledge at all. Most arrows of that graph
+The repair's score is raised with no knowledge at all. Most arrows of that graph
 are no ground for doubting a person: on measured tables, where the model seldom fits either way
 round, many point the wrong way. So each arrow is weighed, and only a clear one counts.
 """
@@ -18,11 +18,11 @@ from ..engine.evidence import evidence_of
 from ..engine.graph import Arrow
 from ..engine.knowledge import Knowledge
 from ..engine.method import method_for
-from ..engine.repair.climb import Climb
-from ..engine.repair.structure import Structure
+from ..engine.repair.climb import Climb, unaided_climb
+from ..engine.repair.equations import Equations
 from ..engine.run import Run
 from ..engine.steps import Hypothesis
-from ..engine.work import Work
+from ..engine.work import Work, as_part
 
 # A person's word outweighs slight evidence, so these are stricter than those for an edge.
 FIRM_LEAD = 6.0  # nats, or odds of 400 to 1
@@ -55,21 +55,13 @@ class Weight(NamedTuple):
 class Unaided:
     """``graph`` holds the arrows. Each is weighed when a chain through it is first asked for."""
 
-    def __init__(self, run: Run) -> None:
-        method = method_for(evidence_of(run.table), run.settings)
-        score = method.score(Knowledge().resolve(run.table.names))
-        self._equations, self._names = score.equations, score.equations.sample.names
-        nothing = (frozenset[int](),) * len(self._names)
-        self._climb = Climb(score, Structure(nothing, nothing, tuple(range(len(nothing)))))
+    def __init__(self, equations: Equations, climb: Climb) -> None:
+        self._equations, self._climb = equations, climb
+        self._names = names = equations.sample.names
         self.graph = nx.DiGraph()
-        self.weights: dict[Arrow, Weight] = {}
-
-    def find(self) -> Work[None]:
-        for _ in self._climb.arrow_moves():
-            yield _SHARE
-        names, arrows = self._names, sorted(self._climb.structure.arrows)
         self.graph.add_nodes_from(names)
-        self.graph.add_edges_from((names[cause], names[effect]) for cause, effect in arrows)
+        self.graph.add_edges_from((names[a], names[b]) for a, b in sorted(climb.structure.arrows))
+        self.weights: dict[Arrow, Weight] = {}
 
     def weigh(self, causes: Collection[str], effects: Collection[str]) -> Work[None]:
         """Weigh each arrow that lies on a chain from one of ``causes`` to one of ``effects``."""
@@ -105,7 +97,8 @@ def unaided(run: Run) -> Work[Unaided]:
     """It depends only on the table and on whether arrows may bend, so runs share it."""
     known, curves = _KNOWN.setdefault(run.table, {}), run.settings.ruleset.curves
     if curves not in known:
-        found = Unaided(run)
-        yield from found.find()
-        known[curves] = found
+        method = method_for(evidence_of(run.table), run.settings)
+        score = method.score(Knowledge().resolve(run.table.names))
+        climb = yield from as_part(unaided_climb(score), _SHARE)
+        known[curves] = Unaided(score.equations, climb)
     return known[curves]

@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import compress
+from functools import cached_property, lru_cache
 from operator import attrgetter
 from typing import NamedTuple, cast
 
@@ -16,14 +15,8 @@ from ...stats.likelihood import adaptive
 from ...stats.splines.additive import TINY, curve_price, fit_additive
 from ...stats.splines.basis import BENDS, Basis, Curve
 from ..graph import Arrow
-from ..repair.equations import (
-    NO_PROXIES,
-    REMEMBERED_VALUES,
-    Equation,
-    Equations,
-    Estimates,
-    Proxies,
-)
+from ..repair.equations import NO_PROXIES, REMEMBERED_VALUES, Equation, Equations, Proxies
+from ..repair.selection import Selection
 from ..repair.structure import Nodes, Structure
 from .regression import CurvedEvidence
 
@@ -59,9 +52,14 @@ class CurvedEquations(Equations):
         self.basis, self._in_own_units = evidence.basis, evidence.in_own_units
         kept = max(8, REMEMBERED_VALUES // (BENDS * self.sample.rows))
         self._error_basis = lru_cache(kept)(lambda equation: Basis(self._unit_error(equation)))
-        self._screen = np.concatenate(
-            [self.basis(node).columns[:SCREENED] for node in range(len(self.sample.names))]
-        )
+
+    @cached_property
+    def selection(self) -> Selection[Proxies]:
+        """Each bend is charged a nat, and a curve as such its price."""
+        terms = [self.basis(node).columns[:SCREENED] for node in range(len(self.sample.names))]
+        prices = np.arange(float(SCREENED))
+        prices[1:] += curve_price(self.sample.rows)
+        return Selection(np.array(terms), self.edge_cost, prices, self._held)
 
     @staticmethod
     def proxies(node: int, partners: Sequence[Nodes], earlier: dict[int, Equation]) -> Proxies:
@@ -121,6 +119,10 @@ class CurvedEquations(Equations):
         """The straight part of every term."""
         return np.concatenate([self._ones, *(b.columns[:1] for b in self._bases(parents, proxies))])
 
+    def _held(self, proxies: Proxies) -> np.ndarray:
+        bends = (self._error_basis(error).columns[1:SCREENED] for error in proxies.partners)
+        return np.concatenate([super()._held(proxies), *(bend[bend.any(axis=1)] for bend in bends)])
+
     def _equation(self, node: int, parents: Nodes, proxies: Proxies) -> Equation:
         models = list(self._models(node, parents, proxies))
         if proxies.partners and any(model.heavy_tailed for model in models):
@@ -157,27 +159,3 @@ class CurvedEquations(Equations):
         terms = np.zeros_like(curves.terms)
         terms[:, 0] = line.coefficients[1:]
         yield _Model(line.log_likelihood, line.heavy_tailed, terms)
-
-    def _estimates(self, equation: Equation) -> Estimates:
-        parents, bent = sorted(equation.parents), cast(CurvedEquation, equation).bent
-        bases = compress(self._bases(equation.parents, equation.proxies), bent)
-        bends = [basis.columns[1 : min(SCREENED, len(basis.knots) - 1)] for basis in bases]
-        design = np.concatenate([self._design(equation.parents, equation.proxies), *bends])
-        slopes = np.zeros(len(design))
-        slopes[: 1 + len(bent)] = equation.fit.coefficients
-        fit = equation.fit._replace(coefficients=slopes)
-        by_column, losses = adaptive.expected_changes(
-            design, self.leftover(equation), fit, self._screen
-        )
-
-        # Each bend is charged a nat, and a curve as such its price.
-        totals = np.reshape(by_column, (-1, SCREENED)).cumsum(axis=1) - np.arange(SCREENED)
-        totals[:, 1:] -= curve_price(self.sample.rows) / 2
-        estimates = self._ranked(equation.parents, len(design), totals.max(axis=1), losses)
-        if not bent.any():
-            return estimates
-        # Other terms could bend to make up for one, so no parent is safe.
-        sizes = [effect.var() for effect in self._effects(equation)]
-        return estimates._replace(
-            removals=[c for _, c in sorted(zip(sizes, parents, strict=False))]
-        )

@@ -9,7 +9,7 @@ is by its dispersion.
 
 from __future__ import annotations
 
-from ..repair.equations import NO_PROXIES, Equation, Proxies
+from ..repair.equations import Equation
 from ..repair.score import Score
 from .equations import CurvedEquations
 
@@ -22,12 +22,7 @@ class CurvedScore(Score):
         """The discount is waived as far as a cause with straight effects explains the errors."""
         equations, dispersion = self.equations, self._dispersion
         cost = equations.edge_cost
-        gain = equations.dependence(first, second) / 2
-        if self.permissions.settled(first.node, second.node) and first.node not in second.parents:
-            # What the forbidden direction would explain is no sign of a hidden cause.
-            cause = equations.equation(second.node, second.parents, NO_PROXIES)
-            effect = equations.equation(first.node, first.parents, Proxies((cause,)))
-            gain = min(gain, equations.dependence(cause, effect) / 2)
+        gain = self._left(first, second)
         full, discounted = gain - cost, max(gain / dispersion - cost * dispersion, -cost)
         if full - discounted < cost / 2 or discounted > cost:
             return discounted  # a fit would change little

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Generator, Hashable, Iterator, Mapping
 from itertools import combinations
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from ...stats.likelihood.ranks import DEPENDENT
 from ..steps import Hypothesis
+from .equations import Equations
 from .pair_moves import candidates
 from .restart import fresh_structure
 from .score import Score
@@ -16,6 +18,9 @@ from .structure import Edge, Structure, reachable
 ROUNDING = 1e-6  # nats; a smaller rise is no rise
 
 Gains = Mapping[Hypothesis, float]
+Stuck = dict[Edge, tuple[Hashable, Gains]]  # the situation in which no move on a pair helped
+
+_UNAIDED: WeakKeyDictionary[Equations, tuple[Structure, Stuck]] = WeakKeyDictionary()
 
 
 class Move(NamedTuple):
@@ -31,7 +36,7 @@ class Climb:
 
     def __init__(self, score: Score, structure: Structure) -> None:
         self.structure, self._score = structure, score
-        self._stuck: dict[Edge, tuple[Hashable, Gains]] = {}
+        self._stuck: Stuck = {}
 
     def moves(self) -> Iterator[Move | None]:
         """Arrows are settled first, or a missing one could pass for a hidden cause."""
@@ -40,10 +45,12 @@ class Climb:
 
     def arrow_moves(self) -> Iterator[Move | None]:
         """Climb among structures with no ↔, from here and from a fresh start, and keep the best."""
+        rival = yield from unaided_climb(self._score)
+        self._score.calibrate(rival.structure)
+        if self._score.permissions:
+            rival = yield from _fresh_climb(self._score)
+        self._stuck = dict(rival._stuck)
         yield from self.pair_moves(hidden_causes=False)
-        rival = Climb(self._score, (yield from fresh_structure(self._score)))
-        rival._stuck = self._stuck
-        yield from (None for _ in rival.pair_moves(hidden_causes=False))
         old, new = self.structure, rival.structure
         if (gain := self._gain(new)) > ROUNDING:
             self.structure = new
@@ -51,7 +58,6 @@ class Climb:
             drawn = new.arrows - old.arrows or old.arrows - new.arrows
             pair = min(drawn, key=lambda arrow: (arrow[::-1] not in old.arrows, arrow))
             yield Move(pair, {new.hypothesis(*pair): gain, old.hypothesis(*pair): 0.0}, True)
-        self._score.calibrate(self.structure)
 
     def pair_moves(self, hidden_causes: bool) -> Iterator[Move | None]:
         before = None
@@ -96,9 +102,11 @@ class Climb:
 
     def _estimate(self, pair: Edge) -> float:
         """Roughly what an arrow between the pair would add to the log-likelihood."""
-        equations = self._score.equations
-        fitted, (a, b) = equations.of(self.structure), pair
-        return max(equations.estimates(fitted[a]).gains[b], equations.estimates(fitted[b]).gains[a])
+        fitted, gains = (
+            self._score.equations.of(self.structure),
+            self._score.equations.selection.gains,
+        )
+        return max(gains(v, fitted[v].parents, fitted[v].proxies)[c] for c, v in (pair, pair[::-1]))
 
     def _agenda(self) -> list[Edge]:
         """Every pair, those with the most correlation left between them first."""
@@ -114,3 +122,22 @@ class Climb:
             return True
         ends = score.ends(self.structure, pair)
         return hidden_causes and score.equations.dependence(*ends) > DEPENDENT
+
+
+def unaided_climb(score: Score) -> Generator[None, None, Climb]:
+    """The climb with no ↔ and no knowledge, from a fresh start. A table needs it only once."""
+    score = score.without_knowledge()
+    if score.equations not in _UNAIDED:
+        climb = yield from _fresh_climb(score)
+        _UNAIDED[score.equations] = climb.structure, climb._stuck
+    structure, stuck = _UNAIDED[score.equations]
+    score.calibrate(structure)
+    climb = Climb(score, structure)
+    climb._stuck = dict(stuck)
+    return climb
+
+
+def _fresh_climb(score: Score) -> Generator[None, None, Climb]:
+    climb = Climb(score, (yield from fresh_structure(score)))
+    yield from (None for _ in climb.pair_moves(hidden_causes=False))
+    return climb

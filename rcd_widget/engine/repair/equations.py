@@ -31,12 +31,11 @@ from ...stats.normality import shapiro_p_value
 from ...stats.splines.basis import Curve
 from ..graph import Arrow
 from .sample import Sample
+from .selection import Selection
 from .structure import Nodes, Structure, reachable
 
 REMEMBERED_EQUATIONS = 50_000
 REMEMBERED_VALUES = 4_000_000  # in all the errors kept
-TRIED_AT_ONCE = 2  # additions, and removals, that get a full fit
-ROWS_PER_REGRESSOR = 4
 
 
 class Proxies(NamedTuple):
@@ -69,14 +68,6 @@ class Equation:
         return self.fit.coefficients[1 : 1 + len(self.parents)]
 
 
-class Estimates(NamedTuple):
-    """Roughly what an equation's log-likelihood would gain or lose by one change of parents."""
-
-    gains: list[float]  # by variable, if it were added
-    additions: list[int]  # the variables worth a full fit, the best first
-    removals: list[int]  # the parents that might go, the weakest first
-
-
 class Equations:
     """Straight equations for one sample, and what their errors say of each other."""
 
@@ -88,7 +79,6 @@ class Equations:
         remember = lru_cache(REMEMBERED_EQUATIONS)
         remember_rows = lru_cache(max(8, REMEMBERED_VALUES // (3 * sample.rows)))
         self.equation = remember(self._equation)
-        self.estimates = remember(self._estimates)
         self.shared_cause = remember(self._shared_cause)
         self.dependence = remember(self._dependence)
         self.correlated = remember(self._correlated)
@@ -99,6 +89,10 @@ class Equations:
         self._proxy_columns = remember_rows(self._proxy_errors)
         self._ranks = remember_rows(lambda equation: ranks.signature(self.error(equation)))
         self._kernel = lru_cache(len(sample.names))(self._rank_kernel)
+
+    @cached_property
+    def selection(self) -> Selection[Proxies]:
+        return Selection(self.sample.columns[:, None], self.edge_cost, np.zeros(1), self._held)
 
     @staticmethod
     def proxies(node: int, partners: Sequence[Nodes], earlier: dict[int, Equation]) -> Proxies:
@@ -112,17 +106,9 @@ class Equations:
     def best(
         self, node: int, start: Set[int], allowed: Set[int], required: Nodes, proxies: Proxies
     ) -> Equation:
-        """Add and drop parents, from ``start``, until neither raises the local score."""
-        best = self.equation(node, required | (start & allowed), proxies)
-        while True:
-            _, additions, removals = self.estimates(best)
-            changes = [cause for cause in removals if cause not in required][:TRIED_AT_ONCE]
-            changes += [cause for cause in additions if cause in allowed][:TRIED_AT_ONCE]
-            trials = (self.equation(node, best.parents ^ {cause}, proxies) for cause in changes)
-            better = next((trial for trial in trials if trial.score > best.score), None)
-            if better is None:
-                return best
-            best = better
+        """The equation on the parents that least squares chooses, from ``start``."""
+        parents = self.selection.parents(node, start, allowed, required, proxies)
+        return self.equation(node, parents, proxies)
 
     def arrow(self, cause: int, effect: int, held: Nodes) -> tuple[Equation, Equation]:
         """The two equations of an arrow, with ``held`` regressed out of both its ends.
@@ -171,33 +157,6 @@ class Equations:
         cost = self.edge_cost * (len(design) - 1)
         return Equation(node, parents, proxies, fit, (free + gaussian) / 2 - cost, flaws)
 
-    def _estimates(self, equation: Equation) -> Estimates:
-        design = self._design(equation.parents, equation.proxies)
-        target, columns = self.sample.targets[equation.node], self.sample.columns
-        fits = [equation.fit]
-        if equation.fit.heavy_tailed:  # the two likelihoods then weigh the rows differently
-            fits.append(adaptive.least_squares(design, target))
-        changes = (
-            adaptive.expected_changes(design, target - fit.coefficients.dot(design), fit, columns)
-            for fit in fits
-        )
-        gains, losses = (np.mean(each, axis=0) for each in zip(*changes, strict=True))
-        return self._ranked(equation.parents, len(design), gains, losses)
-
-    def _ranked(
-        self, parents: Nodes, regressors: int, gains: np.ndarray, losses: np.ndarray
-    ) -> Estimates:
-        """The estimates are rough, so a change is tried unless it is several times too poor."""
-        by_cause: list[float] = gains.tolist()
-        room = (regressors + 1) * ROWS_PER_REGRESSOR <= self.sample.rows
-        least = self.edge_cost / 3 if room else math.inf
-        additions = [c for c, gain in enumerate(by_cause) if gain > least and c not in parents]
-        additions.sort(key=lambda cause: -by_cause[cause])
-        weakest = sorted(zip(losses[1:].tolist(), sorted(parents), strict=False))
-        return Estimates(
-            by_cause, additions, [c for loss, c in weakest if loss < 4 * self.edge_cost]
-        )
-
     @cached_property
     def _regressors(self) -> np.ndarray:
         return np.concatenate([self.sample.columns, self._ones])
@@ -207,6 +166,9 @@ class Equations:
         if not proxies.partners:
             return design
         return np.concatenate([design, self._proxy_columns(proxies)])
+
+    def _held(self, proxies: Proxies) -> np.ndarray:
+        return self._design(frozenset(), proxies)[1:]
 
     def _proxy_errors(self, proxies: Proxies) -> np.ndarray:
         errors = np.array([self.error(other) for other in proxies.partners])
@@ -237,7 +199,11 @@ class Equations:
         if indirect:  # take out what they put in through the proxies
             loadings = second.fit.coefficients[-len(partners) :]
             later = self.leftover(second) + loadings @ np.array([*map(self.error, partners)])
-        return shared_cause_evidence(self.error(first), later, first.node in second.parents)
+        linked, fits = (
+            first.node in second.parents,
+            self.dependence(first, second) < ranks.DEPENDENT,
+        )
+        return shared_cause_evidence(self.error(first), later, linked, fits)
 
     def _rank_kernel(self, equation: Equation, bw_method: str) -> Gram:
         # On ranks, a few outliers cannot upset the far tail that a small alpha reads.

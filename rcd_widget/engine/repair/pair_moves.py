@@ -47,7 +47,7 @@ def candidates(score: Score, structure: Structure, pair: Edge, hidden_causes: bo
         arrow = hypothesis is not Hypothesis.NO_EDGE
         if new := _redraw(score, structure, *ends, arrow=arrow, shared=False):
             found[hypothesis] = Candidate(new, score.without_pairs(new) - base)
-    if hidden_causes and not _plainly_an_arrow(score, found, pair):
+    if hidden_causes:
         to_beat = max(0, *(candidate.gain for candidate in found.values()))
         # The errors are joined in the direction of the better arrow.
         arrows = [h for h in (Hypothesis.FORWARD, Hypothesis.BACKWARD) if h in found]
@@ -121,18 +121,6 @@ def _one_group(score: Score, structure: Structure, pair: Edge) -> Structure | No
     left = [equations.dependence(*both) for both in ends]
     upper_bound = score.without_pairs(new) + sum(left) / 2
     return new if max(left) > DEPENDENT and upper_bound > score.without_pairs(structure) else None
-
-
-def _plainly_an_arrow(score: Score, found: Candidates, pair: Edge) -> bool:
-    """Whether one arrow leaves independent errors, and its reverse is far behind."""
-    arrows = [found[h] for h in (Hypothesis.FORWARD, Hypothesis.BACKWARD) if h in found]
-    if len(arrows) < 2:
-        return False
-    worse, better = sorted(arrows, key=lambda candidate: candidate.gain)
-    left = score.equations.dependence(*score.ends(better.structure, pair))
-    # Edges that the better arrow saves say nothing against a hidden cause, which may save more.
-    saving = score.equations.edge_cost * sum(len(worse.structure.parents[node]) for node in pair)
-    return left < DEPENDENT and better.gain - worse.gain > left / 2 + 2 * saving
 
 
 def _redraw(

@@ -16,7 +16,8 @@ from statistics import median_low
 
 from scipy.special import chdtri
 
-from .equations import Equation, Equations
+from ..knowledge import Knowledge
+from .equations import NO_PROXIES, Equation, Equations, Proxies
 from .structure import Edge, Permissions, Structure
 
 DECISIVE = 10.0  # nats: a lead that leaves no doubt
@@ -45,8 +46,16 @@ class Score:
         terms = (self.pair_term(structure, pair) for pair in sorted(structure.confounded))
         return self.without_pairs(structure) + sum(terms)
 
+    def without_knowledge(self) -> Score:
+        names = self.equations.sample.names
+        return type(self)(self.equations, Permissions(names, Knowledge().resolve(names)))
+
     def calibrate(self, structure: Structure) -> None:
-        """Take the dispersion from the best structure with no ↔, whose score it cannot alter."""
+        """Take the dispersion from a structure with no ↔, whose score it cannot alter.
+
+        It must owe nothing to knowledge. Or ruling out the arrow that stood in for a hidden cause
+        would make the table seem to fit worse, and so count against that cause.
+        """
         ends = (self.ends(structure, arrow) for arrow in structure.arrows)
         self._dispersion = dispersion(self.equations.dependence(*both) for both in ends)
 
@@ -89,9 +98,19 @@ class Score:
         fitted = equations.shared_cause(first, second)
         if first.node in second.parents:
             return fitted
-        # Half of chi-squared is about the nats that a model of the dependence would gain.
-        gain = equations.dependence(first, second) / 2 - second.flaws
+        gain = self._left(first, second) - second.flaws
         return max(fitted, gain / factor - 2 * equations.edge_cost * factor)
+
+    def _left(self, first: Equation, second: Equation) -> float:
+        """About the nats that a model of the dependence left would gain: half its chi-squared."""
+        equations = self.equations
+        left = equations.dependence(first, second)
+        if self.permissions.settled(first.node, second.node):
+            # What the forbidden direction would explain is no sign of a hidden cause.
+            cause = equations.equation(second.node, second.parents - {first.node}, NO_PROXIES)
+            effect = equations.equation(first.node, first.parents, Proxies((cause,)))
+            left = min(left, equations.dependence(cause, effect))
+        return left / 2
 
     def _without_pairs(self, structure: Structure) -> float:
         """The score, less the terms of its ↔."""

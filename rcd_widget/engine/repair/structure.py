@@ -99,6 +99,9 @@ class Permissions:
         self._randomised = {place[name] for name in constraints.randomised}
         self._anything = any(self._forbidden)
 
+    def __bool__(self) -> bool:
+        return self._anything or any(self.given) or bool(self._randomised)
+
     def barred_parents(self, parents: Sequence[Nodes], node: int) -> set[int]:
         """Those whose arrow into ``node`` would complete a chain that knowledge forbids."""
         if not self._anything:

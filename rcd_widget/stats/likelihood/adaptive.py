@@ -44,8 +44,11 @@ def log_likelihood(errors: np.ndarray) -> float:
     This is a spacing estimate of entropy in which every gap between neighbouring values counts
     equally. Vasicek's gives the outermost gaps extra weight, and is about twice as noisy for it.
     """
-    low, high, weights, offset = _bins(len(errors))
-    ordered = np.sort(errors)
+    return _of_ordered(np.sort(errors))
+
+
+def _of_ordered(ordered: np.ndarray) -> float:
+    low, high, weights, offset = _bins(len(ordered))
     return offset - float(np.log(ordered[high] - ordered[low] + SMALLEST_GAP).dot(weights))
 
 
@@ -69,13 +72,13 @@ def regress(design: np.ndarray, target: np.ndarray) -> Regression:
     gram = design.dot(design.T)
     coefficients = solve(gram, design.dot(target))
     errors = target - coefficients.dot(design)
-    best = log_likelihood(errors)
-    heavy = heavy_tailed(errors)
+    ordered = np.sort(errors)
+    best, heavy = _of_ordered(ordered), heavy_tailed(errors)
     if len(design) > 1:
         if heavy:
             other = _reweight(design, target)
         else:
-            other = coefficients + _follow_score(design, gram, errors)
+            other = coefficients + _follow_score(design, gram, errors, ordered)
         rival = log_likelihood(target - other.dot(design))
         if rival > best:
             coefficients, best = other, rival
@@ -144,34 +147,23 @@ def _reweight(design: np.ndarray, target: np.ndarray) -> np.ndarray:
     return coefficients
 
 
-def _follow_score(design: np.ndarray, gram: np.ndarray, errors: np.ndarray) -> np.ndarray:
+def _follow_score(
+    design: np.ndarray, gram: np.ndarray, errors: np.ndarray, ordered: np.ndarray
+) -> np.ndarray:
+    """The steps are short, so the first errors place the knots for all of them."""
     shift = np.zeros(len(design))
     for _ in range(NEWTON_STEPS):
-        shift += solve(gram, design.dot(scoring_step(errors - shift.dot(design))))
+        shift += solve(gram, design.dot(scoring_step(errors - shift.dot(design), ordered)))
     return shift
 
 
-def scoring_step(errors: np.ndarray) -> np.ndarray:
+def scoring_step(errors: np.ndarray, ordered: np.ndarray) -> np.ndarray:
     """The working residual of Fisher scoring, with the slope of the log-density a broken line."""
     rows = len(errors)
     basis = np.empty((len(_MEAN_SLOPES), rows))
     basis[0], basis[1] = 1, errors
-    knots = np.sort(errors)[(KNOTS * rows).astype(int), None]
+    knots = ordered[(KNOTS * rows).astype(int), None]
     np.maximum(_SIDES[:, None] * (errors - knots), 0, out=basis[2:])
     # Integrating by parts gives the best fit to the score without knowing the density.
     mix = solve(basis.dot(basis.T) / rows, _MEAN_SLOPES)
     return mix.dot(basis) / max(mix.dot(_MEAN_SLOPES), SMALLEST_GAP)
-
-
-def expected_changes(
-    design: np.ndarray, errors: np.ndarray, fit: Regression, others: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Rough nats gained by adding each row of ``others``, and lost by dropping each regressor."""
-    weights = robust_weights(errors) if fit.heavy_tailed else np.ones(len(errors))
-    weighted, pull = design * weights, weights * errors
-    inverse = solve(weighted.dot(design.T), np.eye(len(design)))
-    fresh = others - others.dot(weighted.T).dot(inverse).dot(design)
-    size, half = pull.dot(errors), len(errors) / 2
-    gains = half * fresh.dot(pull) ** 2 / ((fresh * fresh).dot(weights) * size + SMALLEST_GAP)
-    spread = np.abs(inverse.diagonal()) * size + SMALLEST_GAP**2
-    return gains, half * np.log1p(fit.coefficients**2 / spread)

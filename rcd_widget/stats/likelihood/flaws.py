@@ -36,7 +36,7 @@ def flaw_gain(design: np.ndarray, target: np.ndarray, line: Regression) -> float
     bends -= solve(gram, design.dot(bends.T)).T.dot(design)
     best, gain = line, 0.0
     if chosen := _forward_selection(bends, errors, price):
-        bent = np.concatenate([design, bends[chosen] / bends[chosen].std(axis=1, keepdims=True)])
+        bent = np.vstack([design, *(bends[at] / math.sqrt(_variance(bends[at])) for at in chosen)])
         curve = adaptive.regress(bent, target)
         if (net := curve.log_likelihood - line.log_likelihood - price * len(chosen)) > 0:
             design, best, gain = bent, curve, net
@@ -74,9 +74,14 @@ def _uneven_gain(
     for count in range(SCORING_STEPS):
         excess = np.minimum(sizes * np.exp(-log_sizes) - 1, LONGEST_STEP)
         step = solve(gram, shape.dot(excess)).dot(shape)
-        if not count and step.var() * rows < least * excess.var():
+        if not count and _variance(step) * rows < least * _variance(excess):
             return 0.0
         log_sizes += step
     weights = np.exp(-log_sizes)
     fit = adaptive.regress(np.concatenate([design[:1], design * weights]), target * weights)
     return fit.log_likelihood - float(log_sizes.sum()) - even.log_likelihood
+
+
+def _variance(values: np.ndarray) -> float:
+    """For values of small mean, and several times quicker than ``var``."""
+    return values.dot(values) / len(values) - (values.sum() / len(values)) ** 2

@@ -38,6 +38,7 @@ class Prior(NamedTuple):
 class Estimate(NamedTuple):
     point: np.ndarray
     variances: np.ndarray  # of each parameter's estimate
+    log_likelihood: float
 
 
 def powers(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -91,7 +92,8 @@ def maximise(
         if foreseen < SETTLED or height + STEPS_AHEAD * max(foreseen, gain) < goal:
             break
         damping *= max(1 / 3, 1 - (2 * gain / foreseen - 1) ** 3) if moved else 6
-    return Estimate(point, np.abs(solve(curvature, np.eye(len(point))).diagonal()))
+    variances = np.abs(solve(curvature, np.eye(len(point))).diagonal())
+    return Estimate(point, variances, float(height + prior.costs(point).sum()))
 
 
 def _shares(quadratics: np.ndarray, terms: np.ndarray) -> tuple[np.ndarray, float]:
@@ -100,7 +102,7 @@ def _shares(quadratics: np.ndarray, terms: np.ndarray) -> tuple[np.ndarray, floa
     peak = np.maximum.reduce(logs)
     logs -= peak
     # Far smaller numbers would change nothing, and underflow is slow.
-    shares = logs.astype(np.float32).clip(-40, 0)
+    shares = np.maximum(logs, -40, dtype=np.float32)
     total = np.add.reduce(np.exp(shares, shares))
     shares /= total
     return shares, float((peak + np.log(total)).sum())

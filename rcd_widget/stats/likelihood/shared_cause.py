@@ -18,6 +18,7 @@ from .flaws import flaw_gain
 from .pair_model import Joint, Noise, PairModel, first_shape
 
 PLAIN = 5.0  # nats: once a hidden cause trails by this much, no more is fitted
+ONE_WAY = 25.0  # nats by which a plain arrow leads its reverse
 FREE_COST = 10.0  # nats, for an arrow whose noise has a shape of its own
 FITTED_ROWS = 2000  # parameters come from at most this many rows, and are scored on all
 UNIFORM = 3 / math.pi**2  # the precision of the log-odds of a uniform share
@@ -25,7 +26,9 @@ UNIFORM = 3 / math.pi**2  # the precision of the log-odds of a uniform share
 _SHARES = (family.X_SHARE, family.Y_SHARE)
 
 
-def shared_cause_evidence(first: np.ndarray, second: np.ndarray, linked: bool = False) -> float:
+def shared_cause_evidence(
+    first: np.ndarray, second: np.ndarray, linked: bool = False, arrow_fits: bool = False
+) -> float:
     """The log of the Bayes factor, which is negative if an arrow explains the pair better.
 
     The errors should be correlated, and free of ties. With ``linked``, the question is whether
@@ -41,6 +44,9 @@ def shared_cause_evidence(first: np.ndarray, second: np.ndarray, linked: bool = 
     y *= _sign(x @ y)
     ways = [_Pair(x, y)] if linked else [_Pair(x, y), _Pair(y, x)]
     ways.sort(key=lambda way: -way.free_arrow)
+    # A hidden cause treats both ends alike, unless it is so nearly one of them as to be an arrow.
+    if arrow_fits and ways[0].free_arrow - ways[-1].free_arrow > ONE_WAY:
+        return -PLAIN
 
     arrow, hidden = ways[0].free_arrow - FREE_COST, -math.inf
     # With Gaussian noise, a direct effect could not be told from the hidden cause.
@@ -111,15 +117,19 @@ class _Pair:
         prior = mixture.Prior(start.copy(), np.full(len(start), 0.1))
         prior.centre[bend + uneven + shares], prior.precision[bend + uneven + shares] = 0, UNIFORM
         # Where only some rows are fitted, they say too little about the score on all.
-        goal = goal if self._fitted.shape == self._terms.shape else -math.inf
-        point, variances = mixture.maximise(model.quadratics, self._fitted, start, prior, goal)
+        every_row = self._fitted.shape == self._terms.shape
+        point, variances, score = mixture.maximise(
+            model.quadratics, self._fitted, start, prior, goal if every_row else -math.inf
+        )
+        if not every_row:
+            score = mixture.log_likelihood(model.quadratics(point[None])[0], self._terms)
 
         cost = prior.costs(point)[shares].sum() + self._parameter_cost * (model.joint is Joint.BOTH)
         # Every account pays once for a bend and once for uneven noise, or does without if that
         # loses less (by Wald's estimate).
         losses = point**2 / variances / 2 * self._terms.shape[1] / self._fitted.shape[1]
         cost += sum(min(losses[flaw].sum(), self._parameter_cost) for flaw in (bend, uneven))
-        return mixture.log_likelihood(model.quadratics(point[None])[0], self._terms) - float(cost)
+        return score - float(cost)
 
 
 def _standard(values: np.ndarray) -> np.ndarray:

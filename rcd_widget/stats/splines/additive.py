@@ -74,7 +74,7 @@ def fit_additive(bases: Sequence[Basis], target: np.ndarray) -> AdditiveFit:
             fit, widths = _fit(robust, target, widths)
         return fit
     for _ in range(SCORING_STEPS):
-        working = scoring_step(fit.errors)
+        working = scoring_step(fit.errors, np.sort(fit.errors))
         if not TINY < working.var() < WORTH_SCORING * fit.errors.var():
             break
         ignored = fit.errors - working
