@@ -84,3 +84,18 @@ def test_a_dependence_on_a_randomised_variable_is_its_effect(rules):
     data = World(("A", "B"), {("f", "A"): 1, ("f", "B"): 1}, ("f",)).sample(500)
     graph = RCD(rules=rules, knowledge="randomised: A").fit(data).graph_
     assert (graph.directed, graph.confounded) == ({("A", "B")}, set())
+
+
+def test_ruling_out_both_arrows_keeps_a_hidden_cause_and_the_dispersion():
+    world = World(tuple("ABCD"), {("f", name): 1 for name in "ABC"} | {("D", "A"): 0.8}, ("f",))
+    data = world.sample(600, "exponential", 0)
+    evidence = SampleEvidence(world.names, data.to_numpy())
+    method, nothing, costs = method_for(evidence, Settings(rules="refined")), (frozenset(),) * 4, []
+    for told in ("", "A -/-> B; B -/-> A; A -> D"):
+        score = method.score(Knowledge.parse(told).resolve(world.names))
+        climb = Climb(score, Structure(nothing, nothing, (0, 1, 2, 3)))
+        list(climb.moves())
+        ends = sorted(map(evidence.sample.names.index, "AB"))
+        assert tuple(ends) in climb.structure.confounded
+        costs.append(score._dispersion)
+    assert costs[0] == costs[1]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Hashable, Iterator, Mapping
+from collections.abc import Generator, Hashable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -47,8 +47,8 @@ class Climb:
         """Climb among structures with no ↔, from here and from a fresh start, and keep the best."""
         rival = yield from unaided_climb(self._score)
         self._score.calibrate(rival.structure)
-        if self._score.permissions:
-            rival = yield from _fresh_climb(self._score)
+        if self._score.permissions:  # what knowledge leaves open then starts as it was without
+            rival = yield from _fresh_climb(self._score, rival.structure.order)
         self._stuck = dict(rival._stuck)
         yield from self.pair_moves(hidden_causes=False)
         old, new = self.structure, rival.structure
@@ -137,7 +137,7 @@ def unaided_climb(score: Score) -> Generator[None, None, Climb]:
     return climb
 
 
-def _fresh_climb(score: Score) -> Generator[None, None, Climb]:
-    climb = Climb(score, (yield from fresh_structure(score)))
+def _fresh_climb(score: Score, preferred: Sequence[int] = ()) -> Generator[None, None, Climb]:
+    climb = Climb(score, (yield from fresh_structure(score, preferred)))
     yield from (None for _ in climb.pair_moves(hidden_causes=False))
     return climb

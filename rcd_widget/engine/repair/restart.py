@@ -6,7 +6,7 @@ makes the score worse. This builds a whole graph without looking at the current 
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 
 import numpy as np
 
@@ -16,8 +16,11 @@ from .score import Score
 from .structure import Structure
 
 
-def fresh_structure(score: Score) -> Generator[None, None, Structure]:
-    """Sums are more Gaussian than their terms, so the least Gaussian residual comes next."""
+def fresh_structure(score: Score, preferred: Sequence[int]) -> Generator[None, None, Structure]:
+    """Place the variables in the ``preferred`` order, as far as knowledge allows.
+
+    If there is none, the least Gaussian residual comes next, as sums are more Gaussian than terms.
+    """
     equations, permissions = score.equations, score.permissions
     left = dict(enumerate(equations.sample.targets))
     nothing = (frozenset[int](),) * len(left)
@@ -26,7 +29,10 @@ def fresh_structure(score: Score) -> Generator[None, None, Structure]:
     while left:
         ready = [node for node in left if not permissions.given[node] & left.keys()]
         ready = [n for n in ready if not permissions.must_wait(n, left.keys())] or ready
-        node = max(ready, key=lambda other: log_likelihood(_unit(left[other])))
+        if preferred:
+            node = min(ready, key=preferred.index)
+        else:
+            node = max(ready, key=lambda other: log_likelihood(_unit(left[other])))
         allowed = set(order) - permissions.barred_parents(parents, node)
         # Adding parents one by one can get stuck on a sibling, which sums up several true parents
         # and so looks better than any one of them.

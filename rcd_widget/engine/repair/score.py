@@ -64,7 +64,9 @@ class Score:
         first, second = self.ends(structure, pair)
         if not self.may_share_cause(first, second):
             return -self.equations.edge_cost
-        return self._evidence(first, second) - self.pair_cost(first, second)
+        term = self._evidence(first, second) - self.pair_cost(first, second)
+        # That an arrow would fit better is nothing against a ↔ where there can be no arrow.
+        return max(term, 0) if self.permissions.unrelated(*pair) else term
 
     def may_share_cause(self, first: Equation, second: Equation) -> bool:
         """Without an arrow as well, the errors must be correlated."""
@@ -76,6 +78,8 @@ class Score:
         The worse a table's arrows fit, the more often a misfit passes for a hidden cause. And an
         arrow whose direction is known has the prior weight of both directions, or about a nat more.
         """
+        if self.permissions.unrelated(first.node, second.node):
+            return 0.0
         cost = 2 * math.log(self._dispersion) + self.permissions.settled(first.node, second.node)
         if first.node in second.parents:
             # A variable less its error sums up all its parents, so an arrow beside a ↔ can stand

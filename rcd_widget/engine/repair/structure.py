@@ -119,6 +119,10 @@ class Permissions:
         """Whether knowledge leaves just one direction for an arrow between the two."""
         return self.must_wait(a, [b]) or self.must_wait(b, [a])
 
+    def unrelated(self, a: int, b: int) -> bool:
+        """Whether neither may affect the other, so that only a shared cause could link them."""
+        return a in self._forbidden[b] and b in self._forbidden[a]
+
     def may_share_cause(self, first: int, second: int) -> bool:
         """Whether a ↔ may be fitted with the error of ``first`` as a proxy in ``second``.
 
