@@ -46,6 +46,7 @@ GRID = {
     "DIRECT_LINK": (5, 8, 12),
     "CLEAR_LEAD": (3, 5),
     "NEAR_COPY": (0.8, 0.9, 1),
+    "COARSE_VALUES": (10, 20),
     "HOPELESS_DISPERSION": (8, 16),
 }
 FIRST_SEED = 1000  # the criteria were chosen on seeds from 0

@@ -26,12 +26,15 @@ FIRM_LINK = 10.0
 # if it has so clear a direction, which a chain through other variables would blur.
 DIRECT_LINK, DECISIVE_DIRECTION = 8.0, 4.0
 NEAR_COPY = 0.9  # a correlation at which one cause can pass for another
+COARSE_VALUES = 20  # a column with no more than these passes for a cause, whichever it is
 HOPELESS_DISPERSION = 8.0  # beyond this, directions were no better than a guess
-# Curves can fit a wrong direction too, so they decide alone only where they fit this well.
+# Only where the model fits this well do curves decide a direction alone, or does a link count that
+# a plain correlation does not show.
 GOOD_DISPERSION = 1.5
 
 _NONE, _FORWARD, _BACKWARD, _HIDDEN = Hypothesis
 _GAUSSIAN = "The noise looks Gaussian at both ends, and then"
+_FADES = "The link fades when the other variables are held fixed, so it may be indirect."
 
 
 class Judge:
@@ -39,7 +42,7 @@ class Judge:
 
     def __init__(self, run: Run, straight: Margins, own: Margins) -> None:
         self._straight, self._own = straight, own
-        self._flaws, self._label = Flaws(run), run.table.labels
+        self._flaws, self._label = Flaws(run, COARSE_VALUES), run.table.labels
         self._by_tests = run.trace[-1].stage is not Stage.REPAIR  # so the score is a second witness
         self._known = run.knowledge.resolve(run.table.names)
         self._drawn = nx.DiGraph(list(run.graph.directed))
@@ -143,12 +146,24 @@ class Judge:
                 "rough to say which of them the link belongs to."
             )
             return Doubt(Account.OTHER_VARIABLES, reason)
+        if doubt := self._only_beside_others(cause, effect, margins):
+            return doubt
         regardless = margins.regardless(cause, effect)
         undiminished = regardless > 0.9 * margins.alone(cause, effect)
         direct = undiminished or regardless > DIRECT_LINK * margins.dispersion
         if direct or weighing.direction > DECISIVE_DIRECTION * margins.dispersion:
             return None
-        reason = "The link fades when the other variables are held fixed, so it may be indirect."
+        return Doubt(Account.OTHER_VARIABLES, _FADES)
+
+    def _only_beside_others(self, a: str, b: str, margins: Margins) -> Doubt | None:
+        """Paths can cancel, but where the model fits roughly a misplaced effect is likelier."""
+        rough = margins.tested_dispersion > GOOD_DISPERSION
+        if not (rough and margins.alone(a, b) < CLEAR_LEAD < margins.regardless(a, b)):
+            return None
+        reason = (
+            "By themselves these two are not correlated. A link like that can come from holding "
+            "fixed a variable that both of them affect."
+        )
         return Doubt(Account.OTHER_VARIABLES, reason)
 
     def _doubt_of_direction(
@@ -184,9 +199,12 @@ class Judge:
             return Doubt(Account.GAUSSIAN, reason)
         # This is the data's evidence, so the score's prior against a ↔ is put back.
         lead = weighing.lead(_HIDDEN, _NONE, _FORWARD, _BACKWARD) + 2 * math.log(margins.dispersion)
-        agreed = self._by_tests and weighing.held is _HIDDEN
+        agreed = self._by_tests and lead > 0 and weighing.lead(_HIDDEN, _NONE) > CLEAR_LEAD
         if (agreed or lead > CLEAR_LEAD) and margins.tested_dispersion < HOPELESS_DISPERSION:
-            return self._flaws.serial(a, b)
+            rough = margins.tested_dispersion > GOOD_DISPERSION
+            if rough and margins.regardless(a, b) < CLEAR_LEAD < margins.alone(a, b):
+                return Doubt(Account.OTHER_VARIABLES, _FADES)
+            return self._only_beside_others(a, b, margins) or self._flaws.serial(a, b)
         if not fitting:
             opening = "No arrow fits, and the evidence for a hidden cause is not clear."
             return self._misfit(opening, weighing, margins)

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import chdtri
 
 from ...data.cautions import Kind
-from ...data.screening.values import FEW_VALUES
 from ...engine.run import Run
 from .margins import LEVEL
 from .records import Account, Doubt
@@ -27,15 +26,14 @@ _SPURIOUS = {
 class Flaws:
     """What the cautions about a run's table mean for one pair."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, coarse_values: int) -> None:
         table = run.table
         self._label = table.labels
         self._columns: dict[Kind, set[str]] = {kind: set() for kind in Kind}
         for caution in run.cautions:
             self._columns[caution.kind].update(caution.columns or table.names)
-        # Counted afresh, since a run saved by the first release has its cautions only as text.
         self._coarse = self._columns[Kind.BINARY] | self._columns[Kind.FEW_VALUES]
-        most = min(FEW_VALUES, len(table.values) // 2)
+        most = min(coarse_values, len(table.values) // 2)
         for name, column in zip(table.names, table.values.T, strict=True):
             if len(np.unique(column[:: 1 + len(column) // 10_000])) <= most:
                 self._coarse.add(name)

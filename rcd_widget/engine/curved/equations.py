@@ -20,7 +20,9 @@ from ..repair.selection import Selection
 from ..repair.structure import Nodes, Structure
 from .regression import CurvedEvidence
 
-SCREENED = 5  # a would-be parent is screened by its straight line and its four smoothest bends
+# Parents are proposed by a variable's straight line and its smoothest bends. With too few of those,
+# a sibling is proposed to make up for a true parent's sharper turns.
+FEWEST_TERMS, MOST_TERMS, ROWS_PER_TERM = 3, 9, 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +52,15 @@ class CurvedEquations(Equations):
     def __init__(self, evidence: CurvedEvidence) -> None:
         super().__init__(evidence.sample)
         self.basis, self._in_own_units = evidence.basis, evidence.in_own_units
+        self._width = min(max(self.sample.rows // ROWS_PER_TERM, FEWEST_TERMS), MOST_TERMS)
         kept = max(8, REMEMBERED_VALUES // (BENDS * self.sample.rows))
         self._error_basis = lru_cache(kept)(lambda equation: Basis(self._unit_error(equation)))
 
     @cached_property
     def selection(self) -> Selection[Proxies]:
         """Each bend is charged a nat, and a curve as such its price."""
-        terms = [self.basis(node).columns[:SCREENED] for node in range(len(self.sample.names))]
-        prices = np.arange(float(SCREENED))
+        terms = [self.basis(node).columns[: self._width] for node in range(len(self.sample.names))]
+        prices = np.arange(float(self._width))
         prices[1:] += curve_price(self.sample.rows)
         return Selection(np.array(terms), self.edge_cost, prices, self._held)
 
@@ -120,7 +123,7 @@ class CurvedEquations(Equations):
         return np.concatenate([self._ones, *(b.columns[:1] for b in self._bases(parents, proxies))])
 
     def _held(self, proxies: Proxies) -> np.ndarray:
-        bends = (self._error_basis(error).columns[1:SCREENED] for error in proxies.partners)
+        bends = (self._error_basis(error).columns[1 : self._width] for error in proxies.partners)
         return np.concatenate([super()._held(proxies), *(bend[bend.any(axis=1)] for bend in bends)])
 
     def _equation(self, node: int, parents: Nodes, proxies: Proxies) -> Equation:
