@@ -175,7 +175,7 @@ def columns_table(preview: Preview) -> Block:
     head = preview.frame.head(_FIRST_VALUES)
     for position, report in enumerate(preview.reports):
         name = report.name
-        looks: list[Part] = [styled(", ".join(map(_cell, head.iloc[:, position])) + ", …", "code")]
+        looks: list[Part] = [styled(", ".join(map(_cell, head.iloc[:, position])) + "…", "code")]
         if name in preview.numbers:
             values, label = preview.numbers[name], preview.label(name)
             marked = values[values.index.isin(preview.suspects(name))]

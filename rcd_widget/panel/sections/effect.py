@@ -51,6 +51,7 @@ class EffectChooser:
             if menu.options != options:
                 menu.options = options
             menu.value = name if name in run.table.names else None
+            menu.index = menu.index or 0  # a value of None alone would leave the menu blank
         if question is None:
             self._task.cancel()
             self._started = None
