@@ -75,12 +75,12 @@ class Score:
     def pair_cost(self, first: Equation, second: Equation) -> float:
         """Minus the log of the prior odds of a ↔, against an arrow between the errors.
 
-        The worse a table's arrows fit, the more often a misfit passes for a hidden cause. And an
-        arrow whose direction is known has the prior weight of both directions, or about a nat more.
+        The worse a table's arrows fit, the more often a misfit passes for a hidden cause. One
+        cause may join many variables, so each pays for that once, whatever its earlier partners.
         """
         if self.permissions.unrelated(first.node, second.node):
             return 0.0
-        cost = 2 * math.log(self._dispersion) + self.permissions.settled(first.node, second.node)
+        cost = 2 * math.log(self._dispersion) / len(second.proxies.partners)
         if first.node in second.parents:
             # A variable less its error sums up all its parents, so an arrow beside a ↔ can stand
             # in for an arrow from each of them. It is charged as many.
