@@ -88,7 +88,8 @@ class Selection(Generic[Held]):
             left -= np.einsum("k,kvi->vi", across[:, node, 0], slopes)
             variance = left[node, 0]
             # A parent's own block of the inverse says what the other parents leave of it.
-            blocks[causes] = np.linalg.inv(inverse[own[:, :, None], own[:, None]])
+            invert = np.reciprocal if self._width == 1 else np.linalg.inv
+            blocks[causes] = invert(inverse[own[:, :, None], own[:, None]])
             left[causes] = np.einsum("vij,vj->vi", blocks[causes], slopes[own, node, 0])
         shares = _shares(blocks, left).cumsum(axis=1)
         without = np.full((self._size, 1), max(variance, RIDGE))

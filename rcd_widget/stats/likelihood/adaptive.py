@@ -28,8 +28,7 @@ KNOTS = np.array([0.04, 0.2, 0.8, 0.96])
 RIDGE = 1e-12
 SMALLEST_GAP = 1e-9  # columns have unit variance, so this is rounding error
 
-_SIDES = np.sign(KNOTS - 0.5)
-_MEAN_SLOPES = np.concatenate([[0, 1], np.minimum(KNOTS, 1 - KNOTS) * _SIDES])
+_MEAN_SLOPES = np.concatenate([[0, 1], np.minimum(KNOTS, 1 - KNOTS)])
 
 
 class Regression(NamedTuple):
@@ -163,7 +162,8 @@ def scoring_step(errors: np.ndarray, ordered: np.ndarray) -> np.ndarray:
     basis = np.empty((len(_MEAN_SLOPES), rows))
     basis[0], basis[1] = 1, errors
     knots = ordered[(KNOTS * rows).astype(int), None]
-    np.maximum(_SIDES[:, None] * (errors - knots), 0, out=basis[2:])
+    np.minimum(errors, knots[:2], out=basis[2:4])
+    np.maximum(errors, knots[2:], out=basis[4:])
     # Integrating by parts gives the best fit to the score without knowing the density.
     mix = solve(basis.dot(basis.T) / rows, _MEAN_SLOPES)
     return mix.dot(basis) / max(mix.dot(_MEAN_SLOPES), SMALLEST_GAP)

@@ -45,7 +45,7 @@ def flaw_gain(design: np.ndarray, target: np.ndarray, line: Regression) -> float
     # noise merely has a size in common would be joined by an arrow.
     products = (level - level.sum() / rows) * target
     if gain or products.sum() ** 2 > REAL_EFFECT * products.dot(products):
-        gain += max(_uneven_gain(design, target, best, np.arcsinh(level), price) - 2 * price, 0)
+        gain += max(_uneven_gain(design, target, best, np.arcsinh(level), 2 * price) - 2 * price, 0)
     return gain
 
 
@@ -64,9 +64,12 @@ def _forward_selection(terms: np.ndarray, errors: np.ndarray, price: float) -> l
 
 
 def _uneven_gain(
-    design: np.ndarray, target: np.ndarray, even: Regression, level: np.ndarray, least: float
+    design: np.ndarray, target: np.ndarray, even: Regression, level: np.ndarray, price: float
 ) -> float:
-    """The log of the noise's size is a quadratic in ``level``, fitted as for Laplace errors."""
+    """The log of the noise's size is a quadratic in ``level``, fitted as for Laplace errors.
+
+    The gain is 0 if a score test foresees less than half of ``price``.
+    """
     errors, rows = target - even.coefficients.dot(design), len(target)
     sizes = np.abs(errors - np.partition(errors, rows // 2)[rows // 2]) + SMALLEST_GAP
     shape = np.array([design[0], level, level * level])
@@ -74,7 +77,7 @@ def _uneven_gain(
     for count in range(SCORING_STEPS):
         excess = np.minimum(sizes * np.exp(-log_sizes) - 1, LONGEST_STEP)
         step = solve(gram, shape.dot(excess)).dot(shape)
-        if not count and _variance(step) * rows < least * _variance(excess):
+        if not count and _variance(step) * rows < price * _variance(excess):
             return 0.0
         log_sizes += step
     weights = np.exp(-log_sizes)

@@ -17,7 +17,11 @@ from . import pair_model as family
 from .flaws import flaw_gain
 from .pair_model import Joint, Noise, PairModel, first_shape
 
-PLAIN = 5.0  # nats: once a hidden cause trails by this much, no more is fitted
+# In nats. Once a hidden cause trails by PLAIN, no more arrows are fitted. They could only widen the
+# gap, so it is charged UNFITTED more, or the edges that it saves elsewhere would carry it.
+PLAIN, UNFITTED = 3.0, 7.0
+FAR = 20.0  # nats: an arrow that trails by this much need not be fitted to the end
+OVERFIT = 15.0  # nats, the most by which a mixture is expected to beat the free arrow
 ONE_WAY = 25.0  # nats by which a plain arrow leads its reverse
 FREE_COST = 10.0  # nats, for an arrow whose noise has a shape of its own
 FITTED_ROWS = 2000  # parameters come from at most this many rows, and are scored on all
@@ -32,8 +36,9 @@ def shared_cause_evidence(
     """The log of the Bayes factor, which is negative if an arrow explains the pair better.
 
     The errors should be correlated, and free of ties. With ``linked``, the question is whether
-    there is a hidden cause as well as the arrow from ``first`` to ``second``. Fitting stops once
-    the outcome is plain, so below ``-PLAIN`` the size is rough.
+    there is a hidden cause as well as the arrow from ``first`` to ``second``. ``arrow_fits`` says
+    that a line leaves them independent. Fitting stops once the outcome is plain, so below
+    ``-PLAIN`` the size is rough.
     """
     x, y = _standard(first), _standard(second)
     if linked:
@@ -46,17 +51,17 @@ def shared_cause_evidence(
     ways.sort(key=lambda way: -way.free_arrow)
     # A hidden cause treats both ends alike, unless it is so nearly one of them as to be an arrow.
     if arrow_fits and ways[0].free_arrow - ways[-1].free_arrow > ONE_WAY:
-        return -PLAIN
+        return -ONE_WAY
 
     arrow, hidden = ways[0].free_arrow - FREE_COST, -math.inf
     # With Gaussian noise, a direct effect could not be told from the hidden cause.
     for noise in [Noise.LIKE_CAUSE] if linked else Noise:
         hidden = max(hidden, ways[0].hidden_cause(linked, noise, max(hidden, arrow - PLAIN)))
     for way, noise in product(ways, Noise):
-        goal = max(arrow, hidden - 4 * PLAIN)
-        if hidden > arrow - PLAIN and way.free_arrow + FREE_COST + 3 * PLAIN > goal:
+        goal = max(arrow, hidden - FAR)
+        if hidden > arrow - PLAIN and way.free_arrow + FREE_COST + OVERFIT > goal:
             arrow = max(arrow, way.arrow(noise, goal))
-    return hidden - arrow
+    return hidden - arrow - UNFITTED * (hidden < arrow - PLAIN)
 
 
 class _Pair:
@@ -86,7 +91,7 @@ class _Pair:
 
     def hidden_cause(self, linked: bool, noise: Noise, goal: float) -> float:
         x, y, joint = self._x, self._y, Joint.BOTH if linked else Joint.SHARED
-        both, share = _standard(x + y), np.clip(x @ y / len(x), 0.2, 0.95)
+        both, share = _standard(x + y), min(max(x @ y / len(x), 0.2), 0.95)
         start = np.zeros(family.GEOMETRY)
         start[[*_SHARES]] = math.log(share / (1 - share))
         if noise is Noise.GAUSSIAN:
@@ -134,11 +139,11 @@ class _Pair:
 
 def _standard(values: np.ndarray) -> np.ndarray:
     centred = values - values.mean()
-    return centred / (centred.std() + 1e-300)
+    return centred / (math.sqrt(centred.dot(centred) / len(values)) + 1e-300)
 
 
 def _skew(standard: np.ndarray) -> float:
-    return float(np.mean(standard * standard * standard))
+    return float((standard * standard).dot(standard)) / len(standard)
 
 
 def _sign(value: float) -> float:
