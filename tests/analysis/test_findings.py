@@ -157,6 +157,24 @@ def test_a_cause_with_a_near_copy_is_not_supported_where_the_fit_is_rough():
     assert doubted["A → B"] is Account.OTHER_VARIABLES
 
 
+def test_a_link_with_no_plain_correlation_is_supported_only_where_the_model_fits():
+    a, *noise = np.random.default_rng(0).uniform(-1, 1, (3, 1000))
+    for size, account in ((1, Account.ONE_WAY), (1 + a / 3, Account.OTHER_VARIABLES)):
+        b = a + 0.5 * size * noise[0]
+        data = pd.DataFrame({"A": a, "B": b, "C": b - a + 0.3 * size * noise[1]})
+        findings = judge(data, rules="refined", knowledge="A -> B; B -> C")
+        assert accounts(findings)["A → C"] is account
+    assert any("By themselves these two are not" in edge.reason for edge in findings.edges)
+
+
+def test_a_cause_with_a_dozen_values_has_a_link_and_no_supported_direction():
+    rng = np.random.default_rng(0)
+    dose = rng.integers(0, 12, 800)
+    data = pd.DataFrame({"A": dose, "B": dose + rng.uniform(-3, 3, 800)})
+    (edge,) = judge(data, rules="refined").edges
+    assert (edge.account, edge.link.value) == (Account.COARSE, "data")
+
+
 def test_the_edge_table_gives_both_claims():
     table = RCD(knowledge="A -> B").fit(PLAIN.sample(500, "gaussian")).edge_table()
     assert table[["link", "direction"]].to_numpy().tolist() == [["data", "knowledge"]]

@@ -25,7 +25,7 @@ _ALWAYS_BEAR = {
     Kind.MISSING_CODE: "Some values look like codes for missing data",
     Kind.GROUPS: "The rows come in groups, so they are not independent",
     Kind.TREND: "Some columns drift down the rows, so the rows are not independent",
-    Kind.SERIAL: "Neighbouring rows are alike, so they may not be independent",
+    Kind.SERIAL: "Neighbouring rows are alike, so unless just sorted they may not be independent",
     Kind.SEASON: "Some columns follow a cycle, so the rows are not independent",
     Kind.WANDERING: "Some columns wander, so the rows are not independent",
     Kind.TOTAL: "Some columns determine each other",
