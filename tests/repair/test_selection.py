@@ -36,3 +36,12 @@ def test_it_drops_and_adds_parents_within_what_is_allowed_and_required():
     selection = Selection(terms, 5.0, np.zeros(1), lambda _: np.empty((0, ROWS)))
     assert selection.parents(4, {2}, {0, 1, 2, 3}, frozenset(), None) == {0, 1}
     assert selection.parents(4, {1}, {0, 2}, frozenset({3}), None) == {0, 3}
+
+
+def test_one_far_value_does_not_hide_a_parent():
+    a, b, noise = np.random.default_rng(2).normal(size=(3, ROWS))
+    values = np.array([a, b, a + noise])
+    values[0, 7] = 1e4
+    terms = centred(values / values.std(axis=1, keepdims=True))[:, None]
+    selection = Selection(terms, 5.0, np.zeros(1), lambda _: np.empty((0, ROWS)))
+    assert selection.parents(2, set(), {0, 1}, frozenset(), None) == {0}

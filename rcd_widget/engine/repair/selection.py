@@ -36,6 +36,11 @@ class Selection(Generic[Held]):
         prices: np.ndarray,
         columns_of: Callable[[Held], np.ndarray],
     ) -> None:
+        # A row with most of a variable's variance would hide all its links from least squares.
+        squares = terms[:, 0] ** 2
+        self._kept = (2 * squares <= squares.sum(axis=1, keepdims=True)).all(axis=0)
+        if not self._kept.all():
+            terms = self._ordinary(terms)
         self._size, self._width, self._rows = terms.shape
         self._terms, self._columns_of = terms.reshape(-1, self._rows), columns_of
         self._edge_cost, self._prices = edge_cost, prices
@@ -63,12 +68,16 @@ class Selection(Generic[Held]):
                 parents |= {strongest} if self.has_room(len(parents) + 1) else set()
         return parents
 
+    def _ordinary(self, values: np.ndarray) -> np.ndarray:
+        kept = values[..., self._kept]
+        return kept - kept.mean(axis=-1, keepdims=True)
+
     def _beyond(self, held: Held) -> np.ndarray:
         """The terms' mean products, once the held regressors are taken out of them."""
         columns = self._columns_of(held)
         if not len(columns):
             return self._all
-        columns = columns - columns.mean(axis=1, keepdims=True)
+        columns = self._ordinary(columns)
         shared = columns @ self._terms.T
         return self._all - shared.T @ solve(columns @ columns.T, shared) / self._rows
 
@@ -100,7 +109,8 @@ class Selection(Generic[Held]):
 
 def _shares(blocks: np.ndarray, left: np.ndarray) -> np.ndarray:
     """The variance that each of a variable's terms explains, beyond those before it."""
-    sizes = np.maximum(blocks[:, :1, 0], RIDGE)
+    sizes = blocks[:, :1, 0]
+    sizes = np.where(sizes > RIDGE, sizes, np.inf)  # nothing but rounding is left of the others
     first = left[:, :1] ** 2 / sizes
     if left.shape[1] == 1:
         return first
