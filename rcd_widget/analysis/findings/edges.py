@@ -178,7 +178,8 @@ class Judge:
         if forward.fits and backward.fits and margins.gaussian(weighing):
             reason = f"{_GAUSSIAN} the reverse or a hidden cause fits as well."
             return Doubt(Account.GAUSSIAN, reason)
-        clear = weighing.direction > CLEAR_LEAD and margins.tested_dispersion < HOPELESS_DISPERSION
+        misfit = margins.tested_dispersion
+        clear = weighing.direction > max(CLEAR_LEAD, misfit) and misfit < HOPELESS_DISPERSION
         # The margin over a ↔ is small even for a true arrow, which is the limit of a hidden cause.
         if clear and weighing.lead(_FORWARD, _HIDDEN) > CLEAR_LEAD / 3:
             return None
@@ -199,7 +200,8 @@ class Judge:
             return Doubt(Account.GAUSSIAN, reason)
         # This is the data's evidence, so the score's prior against a ↔ is put back.
         lead = weighing.lead(_HIDDEN, _NONE, _FORWARD, _BACKWARD) + 2 * math.log(margins.dispersion)
-        agreed = self._by_tests and lead > 0 and weighing.lead(_HIDDEN, _NONE) > CLEAR_LEAD
+        favoured = weighing.held is _HIDDEN or (lead > 0 and not fitting)
+        agreed = self._by_tests and favoured and weighing.lead(_HIDDEN, _NONE) > CLEAR_LEAD
         if (agreed or lead > CLEAR_LEAD) and margins.tested_dispersion < HOPELESS_DISPERSION:
             rough = margins.tested_dispersion > GOOD_DISPERSION
             if rough and margins.regardless(a, b) < CLEAR_LEAD < margins.alone(a, b):
