@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -43,11 +42,14 @@ class _Model(NamedTuple):
     log_likelihood: float
     heavy_tailed: bool
     terms: np.ndarray
-    gaussian: float = -math.inf
 
 
 class CurvedEquations(Equations):
-    """A hidden cause may act through a curve too, so a proxy is a term like any other."""
+    """A hidden cause may act through a curve too, so a proxy is a term like any other.
+
+    The score has no Gaussian half. With curves, explained variance differs with the direction, and
+    on skewed data it often favours the wrong one.
+    """
 
     def __init__(self, evidence: CurvedEvidence) -> None:
         super().__init__(evidence.sample)
@@ -133,13 +135,11 @@ class CurvedEquations(Equations):
             plain = cast(CurvedEquation, self.equation(node, parents, NO_PROXIES))
             padded = np.pad(plain.terms, ((0, len(proxies.partners)), (0, 0)))
             models.append(_Model(plain.fit.log_likelihood, plain.fit.heavy_tailed, padded))
-        value, heavy, terms, _ = max(models, key=attrgetter("log_likelihood"))
+        value, heavy, terms = max(models, key=attrgetter("log_likelihood"))
         fit = adaptive.Regression(np.append(0, terms[:, 0]), value, heavy)
         if len(terms):
             value = max(value, self.equation(node, frozenset(), NO_PROXIES).fit.log_likelihood)
-        line = adaptive.least_squares(self._design(parents, proxies), self.sample.targets[node])
-        gaussian = max(line.log_likelihood, *(model.gaussian for model in models))
-        score = (value + gaussian) / 2 - self.edge_cost * len(terms)
+        score = value - self.edge_cost * len(terms)
         return CurvedEquation(node, parents, proxies, fit, score, 0.0, terms)
 
     def _models(self, node: int, parents: Nodes, proxies: Proxies) -> Iterator[_Model]:
@@ -153,8 +153,7 @@ class CurvedEquations(Equations):
                 terms[:, 0] += shifts[1:]
             else:
                 value = adaptive.log_likelihood(curves.errors)
-            gaussian, cost = adaptive.least_squares(self._ones, curves.errors), curves.costs.sum()
-            yield _Model(value - cost, heavy, terms, gaussian.log_likelihood - cost)
+            yield _Model(value - curves.costs.sum(), heavy, terms)
             # A curve's cost grows with the evidence for it, so a costly one is beyond doubt.
             if not heavy and curves.costs.max() > 6 * curve_price(len(target)):
                 return
