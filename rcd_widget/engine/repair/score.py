@@ -23,6 +23,8 @@ from .structure import Edge, Permissions, Structure
 DECISIVE = 10.0  # nats: a lead that leaves no doubt
 TYPICAL_DEPENDENCE = chdtri(9, 0.5)  # the median between independent errors
 GIVEN_ARROW_COST = 1.0  # nats, for an arrow that carries a given ancestry, in place of the usual
+# What depends on a randomised variable is its effect, even if no equation of ours describes how.
+MISSED_EFFECT_COST = 50.0
 
 
 def dispersion(dependences: Iterable[float]) -> float:
@@ -118,7 +120,8 @@ class Score:
 
     def _without_pairs(self, structure: Structure) -> float:
         """The score, less the terms of its ↔."""
-        equations = self.equations
-        missing = self.permissions.unexplained(structure)
-        prior = -missing * max(equations.edge_cost - GIVEN_ARROW_COST, 0)
-        return sum([equation.score for equation in equations.of(structure)]) + prior
+        equations, permissions = self.equations, self.permissions
+        usual = max(equations.edge_cost - GIVEN_ARROW_COST, 0)
+        missing = permissions.unexplained(structure)
+        cost = sum(MISSED_EFFECT_COST if c in permissions.randomised else usual for c in missing)
+        return sum([equation.score for equation in equations.of(structure)]) - cost

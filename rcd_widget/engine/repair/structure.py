@@ -96,11 +96,11 @@ class Permissions:
             tuple(frozenset(place[cause] for cause in causes[name]) for name in names)
             for causes in (constraints.given, constraints.forbidden)
         )
-        self._randomised = {place[name] for name in constraints.randomised}
+        self.randomised = {place[name] for name in constraints.randomised}
         self._anything = any(self._forbidden)
 
     def __bool__(self) -> bool:
-        return self._anything or any(self.given) or bool(self._randomised)
+        return self._anything or any(self.given) or bool(self.randomised)
 
     def barred_parents(self, parents: Sequence[Nodes], node: int) -> set[int]:
         """Those whose arrow into ``node`` would complete a chain that knowledge forbids."""
@@ -129,11 +129,13 @@ class Permissions:
         That is much like an arrow, so it must not run the way that knowledge forbids. Or a
         forbidden arrow would come back as a hidden cause.
         """
-        return self._randomised.isdisjoint((first, second)) and not self.must_wait(first, [second])
+        return self.randomised.isdisjoint((first, second)) and not self.must_wait(first, [second])
 
-    def unexplained(self, structure: Structure) -> int:
-        """How many given ancestries no chain of the arrows that are drawn carries."""
+    def unexplained(self, structure: Structure) -> list[int]:
+        """The cause in each given ancestry that no chain of the arrows that are drawn carries."""
         if not any(self.given):
-            return 0
+            return []
         drawn = [a - b for a, b in zip(structure.parents, structure.partners, strict=True)]
-        return sum(len(given - reachable(drawn, [node])) for node, given in enumerate(self.given))
+        return [
+            c for node, given in enumerate(self.given) for c in given - reachable(drawn, [node])
+        ]
