@@ -47,8 +47,8 @@ class _Model(NamedTuple):
 class CurvedEquations(Equations):
     """A hidden cause may act through a curve too, so a proxy is a term like any other.
 
-    The score has no Gaussian half. With curves, explained variance differs with the direction, and
-    on skewed data it often favours the wrong one.
+    The score is the free likelihood. With curves, explained variance differs with the direction,
+    and on skewed data it often favours the wrong one.
     """
 
     def __init__(self, evidence: CurvedEvidence) -> None:
@@ -138,7 +138,14 @@ class CurvedEquations(Equations):
         value, heavy, terms = max(models, key=attrgetter("log_likelihood"))
         fit = adaptive.Regression(np.append(0, terms[:, 0]), value, heavy)
         if len(terms):
-            value = max(value, self.equation(node, frozenset(), NO_PROXIES).fit.log_likelihood)
+            # A line that blurs a spike in the errors still shows a link. So it earns at least what
+            # the Gaussian half of a straight equation would.
+            alone = self.equation(node, frozenset(), NO_PROXIES).fit.log_likelihood
+            line, level = (
+                adaptive.least_squares(design, self.sample.targets[node]).log_likelihood
+                for design in (self._design(parents, proxies), self._ones)
+            )
+            value = max(value, alone + (line - level) / 2)
         score = value - self.edge_cost * len(terms)
         return CurvedEquation(node, parents, proxies, fit, score, 0.0, terms)
 
