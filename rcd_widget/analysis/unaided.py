@@ -1,8 +1,8 @@
 """What the data say of direction when they are told nothing, to hold prior knowledge against.
 
-The repair's score is raised with no knowledge at all. Most arrows of that graph
-are no ground for doubting a person: on measured tables, where the model seldom fits either way
-round, many point the wrong way. So each arrow is weighed, and only a clear one counts.
+The repair's score is raised with no knowledge at all. Most arrows of that graph are no ground for
+doubting a person: on measured tables, where the model seldom fits either way round, many point the
+wrong way. So each arrow is weighed, and only a clear one counts.
 """
 
 from __future__ import annotations

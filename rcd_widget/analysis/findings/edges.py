@@ -7,12 +7,11 @@ worth less than its face value, so most thresholds grow with the table's dispers
 
 from __future__ import annotations
 
-import math
-
 import networkx as nx
 from scipy.special import chdtri
 
 from ...data.phrases import series
+from ...engine.repair.score import odds_against_cause
 from ...engine.run import Run
 from ...engine.steps import Hypothesis, Stage
 from .flaws import Flaws
@@ -199,7 +198,8 @@ class Judge:
             reason = f"{_GAUSSIAN} an arrow either way fits as a hidden cause does."
             return Doubt(Account.GAUSSIAN, reason)
         # This is the data's evidence, so the score's prior against a ↔ is put back.
-        lead = weighing.lead(_HIDDEN, _NONE, _FORWARD, _BACKWARD) + 2 * math.log(margins.dispersion)
+        lead = weighing.lead(_HIDDEN, _NONE, _FORWARD, _BACKWARD)
+        lead += odds_against_cause(margins.dispersion)
         favoured = weighing.held is _HIDDEN or (lead > 0 and not fitting)
         agreed = self._by_tests and favoured and weighing.lead(_HIDDEN, _NONE) > CLEAR_LEAD
         if (agreed or lead > CLEAR_LEAD) and margins.tested_dispersion < HOPELESS_DISPERSION:

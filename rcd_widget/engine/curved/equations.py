@@ -33,10 +33,6 @@ class CurvedEquation(Equation):
 
     terms: np.ndarray
 
-    @property
-    def bent(self) -> np.ndarray:
-        return np.count_nonzero(self.terms[:, 1:], axis=1) > 0
-
 
 class _Model(NamedTuple):
     log_likelihood: float

@@ -102,10 +102,8 @@ class Climb:
 
     def _estimate(self, pair: Edge) -> float:
         """Roughly what an arrow between the pair would add to the log-likelihood."""
-        fitted, gains = (
-            self._score.equations.of(self.structure),
-            self._score.equations.selection.gains,
-        )
+        equations = self._score.equations
+        fitted, gains = equations.of(self.structure), equations.selection.gains
         return max(gains(v, fitted[v].parents, fitted[v].proxies)[c] for c, v in (pair, pair[::-1]))
 
     def _agenda(self) -> list[Edge]:

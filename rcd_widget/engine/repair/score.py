@@ -32,6 +32,11 @@ def dispersion(dependences: Iterable[float]) -> float:
     return max(median_low(list(dependences) or [0]) / TYPICAL_DEPENDENCE, 1)
 
 
+def odds_against_cause(dispersion: float) -> float:
+    """In nats. The worse the arrows fit, the more often a misfit passes for a hidden cause."""
+    return 2 * math.log(dispersion)
+
+
 class Score:
     """The score of any structure, for one table and one state of knowledge."""
 
@@ -77,12 +82,11 @@ class Score:
     def pair_cost(self, first: Equation, second: Equation) -> float:
         """Minus the log of the prior odds of a ↔, against an arrow between the errors.
 
-        The worse a table's arrows fit, the more often a misfit passes for a hidden cause. One
-        cause may join many variables, so each pays for that once, whatever its earlier partners.
+        One cause may join many variables, so each pays once, however many partners precede it.
         """
         if self.permissions.unrelated(first.node, second.node):
             return 0.0
-        cost = 2 * math.log(self._dispersion) / len(second.proxies.partners)
+        cost = odds_against_cause(self._dispersion) / len(second.proxies.partners)
         if first.node in second.parents:
             # A variable less its error sums up all its parents, so an arrow beside a ↔ can stand
             # in for an arrow from each of them. It is charged as many.
